@@ -204,6 +204,10 @@ class Answer:
     floor: Score
     proven: bool
 
+    @property
+    def bound(self) -> Score:
+        return self.floor
+
 
 # Is handed, from time to time, a way to work out the best answer so far.
 Watcher = Callable[[Callable[[], Answer]], None]

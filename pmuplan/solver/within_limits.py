@@ -42,6 +42,7 @@ def solve_within(
     clock: Clock,
     refine: Refiner | None = None,
     watch: Watcher | None = None,
+    bound: Score = (),
 ) -> Answer:
     """`start` must be an answer, if a poor one. `refine` checks each, and gives rows it breaks."""
     items, count = cover.items, len(cover.items)
@@ -52,7 +53,7 @@ def solve_within(
     )
     opened = np.isin(items.group[item_of[count:]], items.group[start])
     on_items = (lambda chosen: refine(chosen[:count])) if refine else None
-    proof = _Proof(replace(program, limits=limits), np.append(start, opened), on_items)
+    proof = _Proof(replace(program, limits=limits), np.append(start, opened), on_items, bound)
 
     def standing() -> Answer:
         chosen, floor, proven = proof.state()
@@ -76,11 +77,13 @@ def solve_within(
 class _Proof:
     """Uses nothing that depends on timing, so a proven answer is always the same."""
 
-    def __init__(self, program: Program, start: Flags, refine: Refiner | None) -> None:
+    def __init__(
+        self, program: Program, start: Flags, refine: Refiner | None, bound: Score
+    ) -> None:
         self._whole, self._refine = program, refine
         self._core, self._step = Core.of(program), 0
         self._own = self._best = start  # the proof's own, and the best that anyone has found
-        self._floor: Score = tuple(program.scores.clip(max=0).sum(axis=1).tolist())
+        self._floor: Score = max(bound, tuple(program.scores.clip(max=0).sum(axis=1).tolist()))
         self._proven = self._ended = False
         self._lock = threading.Lock()
 
