@@ -70,7 +70,7 @@ def _sites(sites: Sites) -> dict[str, Any]:
     grid = sites.grid
 
     def wiring(bus: int) -> dict[str, Any]:
-        if not sites.unwired[bus]:
+        if not (sites.unwired[bus] or sites.spare[bus]):
             return {}
         spare = _present({"spare": int(sites.spare[bus]) or None})
         return {"measures": grid.ids_of(sites.fleet.measures(bus)), **spare}

@@ -21,16 +21,17 @@ from pmuplan.scenario.tables import FROM_PLAN
 class _Existing:
     selection: Selection
     wired: Counter[int] | None  # by pair; None for every circuit
-    spare: int  # 0 where nothing is left to wire
+    spare: int
 
     @property
-    def rank(self) -> tuple[float, tuple[bool, str]]:
-        return math.inf if self.wired is None else self.wired.total(), self.selection.rank
+    def rank(self) -> tuple[float, int, tuple[bool, str]]:
+        wires = math.inf if self.wired is None else self.wired.total()
+        return wires, self.spare, self.selection.rank
 
     def stands_for(self, other: _Existing) -> bool:
         """Whether the other is the same, or is this site before a plan added wires to it."""
         if self.wired == other.wired:
-            return self.spare == other.spare
+            return self.spare == other.spare or self.wired is None
         has_grown = other.wired is not None and (self.wired is None or self.wired > other.wired)
         return has_grown and bool(self.selection.entry.get(FROM_PLAN))
 
@@ -96,6 +97,5 @@ def _read(bus: int, selection: Selection, selector: Selector) -> _Existing | Non
             tally.take(bus, neighbour, 1, node.place)
     if selector.problems.errors > errors:
         return None
-    if tally.by_pair.total() == selector.grid.degree[bus]:
-        return _Existing(selection, None, 0)
-    return _Existing(selection, tally.by_pair, spare.value if spare else 0)
+    is_whole = tally.by_pair.total() == selector.grid.degree[bus]
+    return _Existing(selection, None if is_whole else tally.by_pair, spare.value if spare else 0)

@@ -109,7 +109,7 @@ def _resolve(document: Document, files: Files, problems: Problems) -> Scenario:
         check_prices(scenario, cost_section, problems)
     if not problems.errors:
         _warn_of_isolated_buses(scenario, problems)
-    return scenario
+    return replace(scenario, tables=tuple(dict.fromkeys(tables.readings)))
 
 
 def _source_is_in_doubt(document: Document, section: Node) -> bool:

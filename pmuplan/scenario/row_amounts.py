@@ -3,29 +3,17 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from decimal import Decimal
 
 from pmuplan.diagnostics import InputError, quote, refuse
 from pmuplan.grid.readers.tables.cells import Cells
 from pmuplan.grid.readers.tables.files import Table
 from pmuplan.scenario.model import EXACT
-from pmuplan.scenario.numbers import MULTIPLES, Amount, Currency, read_amount
+from pmuplan.scenario.numbers import Amount, Currency, read_amount
+from pmuplan.scenario.price_column import multiple_of
 
-_MONEY = r"(?:[$€£¥]|usd|eur|gbp|cny|rmb)"
-_UNIT = re.compile(
-    r"(?P<chinese>百万|千万|[千万萬亿億])(?:元|美元|欧元|(?=[)\]]))"
-    r"|\b(?P<word>thousand|million)s?\b"
-    rf"|(?<![a-z])(?P<before>[km]) ?{_MONEY}|{_MONEY} ?(?P<after>[km])\b|[(\[](?P<alone>[km])[)\]]"
-    r"|(?P<zeros>(?<![0-9,.])(?:x ?1,?)?000s?\b)"
-)
 # A spreadsheet's own numbers carry the noise of floating point beyond this.
 _DIGITS = 15
-
-
-def typed_cell(row: Cells, field: str) -> str:
-    position = row.table.columns.get(field, len(row.values))
-    return "".join(row.values[position : position + 1])
 
 
 def bad_cell(row: Cells, field: str, problem: str, remedy: str) -> InputError:
@@ -37,14 +25,15 @@ class Amounts:
     def __init__(self, table: Table, field: str, currency: Currency) -> None:
         self._field = field
         self._currency = currency
-        self._multiple = _multiple_of(table, field)
-        cells = (typed_cell(Cells(table, *row), field) for row in table.rows)
+        self.multiple, self.unit = multiple_of(table, field)
+        at = table.columns[field]
+        cells = ("".join(values[at : at + 1]) for _, values in table.rows)
         typed = (cell for cell in cells if not _is_stored_number(cell, table))
         readings = (amount.readings for cell in typed if (amount := read_amount(cell)))
         self._marks = {mark for found in readings if len(found) == 1 for mark in found}
 
     def of(self, row: Cells) -> Decimal:
-        typed = typed_cell(row, self._field)
+        typed = row.typed(self._field)
         amount = read_amount(typed)
         if amount is None:
             problem = f"is {quote(typed)}, not an amount" if typed else "is empty"
@@ -53,7 +42,7 @@ class Amounts:
         value = self._reading(amount, typed, row)
         if len(value.as_tuple().digits) > _DIGITS and value % 1:
             value = Decimal(f"{value:.{_DIGITS}g}")
-        return value if amount.has_multiple else EXACT.multiply(value, self._multiple)
+        return value if amount.has_multiple else EXACT.multiply(value, self.multiple)
 
     def _reading(self, amount: Amount, typed: str, row: Cells) -> Decimal:
         if not amount.is_ambiguous or _is_stored_number(typed, row.table):
@@ -61,7 +50,7 @@ class Amounts:
         if len(self._marks) == 1:
             return amount.readings[min(self._marks)]
         # Where commas are decimal marks, spreadsheets part cells with semicolons.
-        is_plain = "," in typed or re.fullmatch(r"[0-9.]+[1-9]", typed) or self._multiple > 1
+        is_plain = "," in typed or re.fullmatch(r"[0-9.]+[1-9]", typed) or self.multiple > 1
         if not self._marks and row.table.separator != ";" and is_plain:
             return amount.readings["."]
         low, high = (f"{value.normalize():f}" for value in sorted(amount.readings.values()))
@@ -72,21 +61,3 @@ class Amounts:
 def _is_stored_number(cell: str, table: Table) -> bool:
     """A workbook's numbers come with a dot, whatever the marks in its cells of text."""
     return not table.separator and bool(re.fullmatch(r"[0-9]+\.(?:0|[0-9]*[1-9])", cell))
-
-
-def _multiple_of(table: Table, field: str) -> int:
-    """What "(万元)" or "k€" says, in the column's header, in a row under it or in a title."""
-    first = table.rows[0][0] if table.rows else 0
-    texts = [
-        table.header[1][table.columns[field]],
-        *(table.place(line).text or "" for line in range(table.header[0] + 1, first)[:3]),
-        *(cell for _, cells in table.above for cell in cells if _states_unit(cell)),
-    ]
-    for text in texts:
-        if found := _UNIT.search(unicodedata.normalize("NFKC", text).lower().replace("_", " ")):
-            return 1000 if found["zeros"] else MULTIPLES[found[found.lastindex or 0]]
-    return 1
-
-
-def _states_unit(title: str) -> bool:
-    return bool(re.search(r"单位|[(（]|\b(?:in|units?)\b", title, re.IGNORECASE))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import math
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
@@ -16,6 +17,7 @@ from pmuplan.grid.readers.tables.cells import Cells
 # Lists say 500 and 220 where a model may say 525 and 230.
 _KV_TOLERANCE = 0.1
 _MAX_SUGGESTIONS = 10
+_ESCAPE = re.compile(r"\\u([0-9a-f]{4})")  # how our sheets write a control character in an id
 
 
 def loose(text: str) -> str:
@@ -78,8 +80,9 @@ class RowNames:
 
     def by_id(self, text: str) -> int | None:
         """The bus with this id, or the only one with it but for letter case and leading zeros."""
-        if text in self._grid.index:
-            return self._grid.index[text]
+        for exact in (text, _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)):
+            if exact in self._grid.index:
+                return self._grid.index[exact]
         alike = self._ids.get(loose(text), [])
         return alike[0] if len(alike) == 1 else None
 

@@ -3,22 +3,34 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pmuplan.diagnostics import InputError, Place, Problems, quote, refuse, some, suggest
+from pmuplan.diagnostics import InputError, Place, Problems, plural, quote, refuse, some, suggest
 from pmuplan.files import Files
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.source import Source
-from pmuplan.grid.readers.tables.cells import TOTALS, Cells, plain_text
+from pmuplan.grid.readers.tables.cells import TOTALS, Cells
 from pmuplan.grid.readers.tables.files import Sheets, Table, sheets_of
 from pmuplan.grid.readers.tables.headers import GRID_HEADERS, simplified
 from pmuplan.scenario.document import Document
+from pmuplan.scenario.model import TableReading
 from pmuplan.scenario.nodes import Node, read_encoding
 from pmuplan.scenario.numbers import Currency, whole_if_so
-from pmuplan.scenario.row_amounts import Amounts, bad_cell, typed_cell
+from pmuplan.scenario.price_column import price_columns
+from pmuplan.scenario.row_amounts import Amounts, bad_cell
 from pmuplan.scenario.row_names import RowNames
+from pmuplan.scenario.row_status import Statuses
+from pmuplan.scenario.row_wiring import (
+    Facts,
+    join_channels,
+    lists_channels,
+    measured,
+    warn_of_unread_wiring,
+    wiring_field,
+)
 
 # Marks the entry for a row of a plan's own table, where a site may be listed before and after work.
 FROM_PLAN = "from plan"
@@ -41,15 +53,17 @@ _HEADERS = {
     "kv": GRID_HEADERS["kv"],
     **{field: titles.split() for field, titles in _SYNONYMS.items()},
 }
+_FAR_ENDS = (
+    "tobus to tobusid tobusnumber tobusno tobusname remotebus remoteend farend 对侧母线 对侧"
+)
+_FLEET_HEADERS = _HEADERS | {
+    "bus": [*_HEADERS["bus"], "frombus", "frombusnumber", "frombusno"],
+    "to": _FAR_ENDS.split(),
+    "circuit": ["ckt", "cktid", "circuit", "circuitid", "circuitno", "回路号"],
+}
 _NAMING = ("bus", "name", "substation")
 _DETAILS = {"existing": ("measures", "spare"), "priorities": ("weight",), "by_bus": ("cost",)}
 _LARGEST = {"spare": 10**6, "weight": 10**6, "cost": 10**15}
-_VOLTAGE_ALONE = {"voltage only", "voltage", "none", "[]", "-", "–", "—", "无", "仅电压"}
-_ALL_CIRCUITS = {"", "all", "全部"}
-_ABOUT_WIRING = re.compile(
-    r"measur|wir(?:ed|ing)|monitor|feeder|circuits|lines|测|线路", re.IGNORECASE
-)
-_LISTED = re.compile(r'\s*(?:"((?:[^"]|"")*)"|([^,;，；、\n]+))')
 # What keeps a spreadsheet from running a cell as a formula.
 _GUARD = re.compile(r"^'(?=\s*[=+\-@＝＋－＠])")
 
@@ -71,6 +85,7 @@ class Tables:
         self._grid = grid
         self._problems = problems
         self._names = RowNames(grid, problems)
+        self.readings: list[TableReading] = []
 
     def entries(self, entry: Node, purpose: str) -> list[Node]:
         """An entry for each row of `entry`'s file. `purpose` is the key of the list it is in."""
@@ -80,25 +95,70 @@ class Tables:
             table = self._document.once(
                 key, self._problems, lambda p: self._read(entry, purpose, p)
             )
+            table = self._with_ids(table)
+            rows = self._rows(table, purpose, entry)
         except InputError as fault:
             self._problems.add(*fault.diagnostics)
             return []
-        table = self._with_ids(table)
-        source, entries = _Rows(table), []
         shared = {key: entry.get(key) for key in ("reason", *_DETAILS.get(purpose, ()))}
-        read_row = self._row_reader(table, purpose)
+        source = _Rows(table)
+        entries = [_node(facts, source, row.line) for row, facts in rows]
+        for node in entries:
+            node.value = {key: one for key, one in shared.items() if one} | node.value
+        return entries
+
+    def _rows(self, table: Table, purpose: str, entry: Node) -> list[tuple[Cells, Facts]]:
+        currency = Currency(self._document.root.text_of("costs", "currency"), self._problems)
+        fields = [field for field in _DETAILS.get(purpose, ()) if table.has(field)]
+        numbers = {field: Amounts(table, field, currency) for field in fields if field in _LARGEST}
+        is_fleet, statuses = purpose == "existing", Statuses(table)
+        rows: list[tuple[Cells, Facts]] = []
+        doubted: dict[int, str] = {}
         for line, cells in table.rows:
             row = Cells(table, line, [_GUARD.sub("", cell) for cell in cells])
+            if self._is_total(row):
+                continue
             try:
-                facts = dict(read_row(row))
+                if state := statuses.against(row, strict=is_fleet):
+                    doubted[line] = state
+                if not (state and is_fleet):
+                    rows.append((row, self._facts(row, purpose, numbers)))
             except InputError as fault:
                 self._problems.add(*fault.diagnostics)
-                continue
-            if facts:
-                node = _node(facts, source, line)
-                node.value = {key: one for key, one in shared.items() if one} | node.value
-                entries.append(node)
-        return entries
+        self._warn_of_states(table, doubted, is_fleet)
+        used = _used_columns(table, purpose)
+        used |= dict.fromkeys(statuses.positions if is_fleet else (), "status")
+        ignored = _ignored_columns(table, used)
+        count = len(rows) + len(doubted) * is_fleet
+        notes = [
+            f"{field} × {amounts.multiple:,}, from {quote(amounts.unit)}"
+            for field, amounts in numbers.items()
+            if amounts.multiple > 1
+        ]
+        if is_fleet:
+            notes += [f"{len(doubted):,} left out by status"] * bool(doubted)
+            if lists_channels(table):
+                rows = join_channels(rows, self._problems)
+                notes.append(f"a row for each channel, at {plural(len(rows), 'bus')}")
+            if not entry.get("measures"):
+                if not wiring_field(table):
+                    warn_of_unread_wiring(table, ignored, self._problems)
+                if whole := sum("measures" not in facts for _, facts in rows):
+                    notes.append(f"{whole:,} taken to measure every circuit")
+        file = entry.value["file"].text.replace("\\", "/").rpartition("/")[2]
+        file += f", sheet {table.sheet}" * bool(table.sheet)
+        titles = tuple((used[at], table.header[1][at]) for at in sorted(used))
+        self.readings.append(TableReading(file, purpose, count, titles, ignored, tuple(notes)))
+        return rows
+
+    def _warn_of_states(self, table: Table, doubted: dict[int, str], is_fleet: bool) -> None:
+        """Only a fleet is thinned: elsewhere the state may be the bus's, or the rule's."""
+        if doubted:
+            states = some([f"{n:,} with {state}" for state, n in Counter(doubted.values()).items()])
+            outcome = "left out of the existing PMUs" if is_fleet else "read like any other"
+            remedy = "check their status" if is_fleet else "delete the rows that should not count"
+            message = f"{plural(len(doubted), 'row')} {outcome}: {states}"
+            self._problems.warn("row-status", message, remedy, table.place(min(doubted)))
 
     def _read(self, entry: Node, purpose: str, problems: Problems) -> Table:
         file = entry.value["file"]
@@ -109,7 +169,7 @@ class Tables:
         if not source.data.strip():
             remedy = "check that it was saved; a table of no buses still needs its header"
             raise refuse("empty-file", "the file is empty", remedy, Place(source.label, 1))
-        known = _HEADERS
+        known = _FLEET_HEADERS if purpose == "existing" else _HEADERS
         if stated.keys() & set(_NAMING):  # then no other column may overrule it
             known = {
                 key: titles for key, titles in known.items() if key not in ("bus", "name", "number")
@@ -120,14 +180,12 @@ class Tables:
             if not table.has(field):
                 message = f"'{source.label}' has no column {quote(node)}"
                 raise refuse("missing-column", message, f"its headers are {titles}", node.place)
-        if purpose == "existing" and not table.has("measures"):
-            _warn_of_unread_wiring(table, problems)
-        if purpose == "by_bus" and not table.has("cost"):
+        if purpose == "by_bus" and "cost" not in stated:
             table = _with_cost_column(table)
         if lacking := _lacks(table, purpose):
             remedy = (
                 f"its headers are {titles}: head one `{lacking}`, or name it beside `file`, "
-                f"as in `columns: {{{lacking}: HEADER}}`"
+                f"as in `columns: {{{lacking}: HEADER}}`{table.header_limit}"
             )
             place = table.place(table.header[0])
             raise refuse("missing-column", f"no column gives the {lacking}", remedy, place)
@@ -149,51 +207,28 @@ class Tables:
         first = next(filter(None, row.values), "")
         return simplified(first) in TOTALS and first not in self._grid.index
 
-    def _row_reader(self, table: Table, purpose: str) -> Callable[[Cells], Iterator[Any]]:
-        currency = Currency(self._document.root.text_of("costs", "currency"), self._problems)
-        fields = [field for field in _DETAILS.get(purpose, ()) if table.has(field)]
-        numbers = {field: Amounts(table, field, currency) for field in fields if field in _LARGEST}
-
-        def facts(row: Cells) -> Iterator[tuple[str, Any]]:
-            if self._is_total(row):
-                return
-            bus = self._bus(row)
-            yield "bus", self._grid.ids[bus]
-            if reason := _reason(row, purpose):
-                yield "reason", reason
-            for field, amounts in numbers.items():
-                if field == "cost" or typed_cell(row, field) not in ("", "-"):
-                    yield field, _in_range(whole_if_so(amounts.of(row)), row, field)
-            if "measures" in fields:
-                if (measures := self._measures(row, bus)) is not None:
-                    yield "measures", measures
-                if table.has("phase"):
-                    yield FROM_PLAN, True
-
+    def _facts(self, row: Cells, purpose: str, numbers: Mapping[str, Amounts]) -> Facts:
+        bus = self._bus(row)
+        facts: Facts = {"bus": self._grid.ids[bus]}
+        if reason := _reason(row, purpose):
+            facts["reason"] = reason
+        for field, amounts in numbers.items():
+            if field == "cost" or row.typed(field) not in ("", "-"):
+                facts[field] = _in_range(whole_if_so(amounts.of(row)), row, field)
+        if purpose == "existing" and (wiring := wiring_field(row.table)):
+            if (ends := measured(row, wiring, bus, self._grid, self._names)) is not None:
+                facts["measures"] = ends
+            if row.table.has("phase") and not lists_channels(row.table):
+                facts[FROM_PLAN] = True
         return facts
 
     def _bus(self, row: Cells) -> int:
         fields = [field for field in _NAMING if row.table.has(field)]
-        texts = {field: text for field in fields if (text := typed_cell(row, field))}
+        texts = {field: text for field in fields if (text := row.typed(field))}
         if not texts:
             remedy = "name a bus, or delete the row; unmerge any merged cells"
             raise bad_cell(row, fields[0], "is empty", remedy)
         return self._names.bus(row, texts)
-
-    def _measures(self, row: Cells, bus: int) -> list[str] | None:
-        cell, index = typed_cell(row, "measures"), self._grid.index
-        if cell in index:
-            return [cell]
-        if cell.lower() in _ALL_CIRCUITS | _VOLTAGE_ALONE:
-            return None if cell.lower() in _ALL_CIRCUITS else []
-        texts = (
-            quoted.replace('""', '"') or bare.strip() for quoted, bare in _LISTED.findall(cell)
-        )
-        return [
-            self._names.neighbour(row, bus, text if text in index else plain_text(text))
-            for text in texts
-            if text
-        ]
 
 
 def _pick_sheet(sheets: Sheets, entry: Node, purpose: str) -> Table:
@@ -217,44 +252,42 @@ def _pick_sheet(sheets: Sheets, entry: Node, purpose: str) -> Table:
 def _lacks(table: Table, purpose: str) -> str | None:
     if not any(map(table.has, (*_NAMING, "number"))):
         return "bus"
-    return "cost" if purpose == "by_bus" and not _with_cost_column(table).has("cost") else None
+    return (
+        "cost" if purpose == "by_bus" and not (table.has("cost") or price_columns(table)) else None
+    )
 
 
 def _with_cost_column(table: Table) -> Table:
-    """Prices are often headed with more words, as in `Quote EUR` or `安装报价`."""
-    found = [
-        position
-        for position, title in enumerate(table.titles)
-        if any(word in title for word in _HEADERS["cost"])
-    ]
-    return replace(table, columns={"cost": found[0]} | table.columns) if len(found) == 1 else table
+    found = price_columns(table)
+    if len(found) > 1 or (not found and table.has("cost")):
+        titles = [quote(table.header[1][at]) for at in found or [table.columns["cost"]]]
+        doubt = f"any of the columns {some(titles)} may" if found else f"column {titles[0]} may not"
+        remedy = "name the right one beside `file`, as in `columns: {cost: HEADER}`"
+        place = table.place(table.header[0])
+        raise refuse("which-column", f"{doubt} hold the prices", remedy, place)
+    return replace(table, columns=table.columns | {"cost": found[0]}) if found else table
 
 
-def _warn_of_unread_wiring(table: Table, problems: Problems) -> None:
-    """To pass over such a column is to claim circuits that nobody measures."""
-    if title := next(filter(_ABOUT_WIRING.search, table.header[1]), None):
-        problems.warn(
-            "unread-column",
-            f"column {quote(title)} is not read, so each PMU is taken to measure all its circuits",
-            f"if it lists neighbours, add `columns: {{measures: {title}}}` beside `file`",
-            table.place(table.header[0]),
-        )
-    elif table.has("spare"):
-        problems.warn(
-            "unread-column",
-            "no column says what is measured, so each PMU is taken to measure all its circuits, "
-            "and its spare channels play no part",
-            "head the column of neighbours `measures`, or name it in `columns` beside `file`",
-            table.place(table.header[0]),
-        )
+def _used_columns(table: Table, purpose: str) -> dict[int, str]:
+    fields = [*_NAMING, "kv", *_DETAILS.get(purpose, ()), *["reason"] * (purpose != "by_bus")]
+    if purpose == "existing" and (wiring := wiring_field(table)):
+        fields += [wiring, "circuit" if lists_channels(table) else "phase"]
+    return {table.columns[field]: field for field in reversed(fields) if table.has(field)}
+
+
+def _ignored_columns(table: Table, used: Mapping[int, str]) -> tuple[str, ...]:
+    titles = dict(enumerate(table.header[1]))
+    filled = {at for _, cells in table.rows for at, cell in enumerate(cells) if cell}
+    unused = sorted((filled | {at for at in titles if titles[at]}) - used.keys())
+    return tuple(titles.get(at) or f"unheaded {at + 1}" for at in unused)
 
 
 def _reason(row: Cells, purpose: str) -> str:
     """In a plan's own table the column says why work was planned, which is stale once it stands."""
-    reason = typed_cell(row, "reason")
+    reason = row.typed("reason")
     if purpose != "existing" or not {"site", "phase", "order"} <= set(row.table.titles):
         return reason
-    if phase := typed_cell(row, "phase"):
+    if phase := row.typed("phase"):
         return f"Built in phase {phase}"
     return re.sub(r"^existing(?:: |$)", "", reason)
 
@@ -264,7 +297,7 @@ def _in_range(number: Any, row: Cells, field: str) -> Any:
         return number
     kind = "a whole number" if field == "spare" else "a number"
     remedy = f"write {kind} from 0 to {_LARGEST[field]:,}"
-    raise bad_cell(row, field, f"is {quote(typed_cell(row, field))}", remedy)
+    raise bad_cell(row, field, f"is {quote(row.typed(field))}", remedy)
 
 
 def _node(value: Any, source: _Rows, line: int) -> Node:

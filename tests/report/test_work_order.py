@@ -70,15 +70,38 @@ def test_the_files_of_a_real_plan_agree_and_its_report_fits_80_columns(cli, writ
     assert max(map(cell_len, result.out.splitlines())) <= 80
     plan, wiring = json.loads(Path("p.json").read_text("utf-8")), rows_of("p.xlsx", "Wiring")
     sites = rows_of("p.xlsx", "PMUs")
-    wired = Counter((row["bus"], row["to bus"]) for row in wiring)
+    wired = Counter((row["bus"], row["to bus"]) for row in wiring if row["to bus"])
     today = (row for row in sites if not row["phase"])
     wired.update((row["bus"], end) for row in today for end in row["measures"].split("; "))
     assert wired == Counter((site["bus"], end) for site in plan["pmus"] for end in site["measures"])
-    assert {(row["bus"], row["phase"]) for row in wiring} <= {
-        (site["bus"], site["phase"]) for site in plan["pmus"]
+    assert {(row["bus"], row["phase"]) for row in wiring} == {
+        (site["bus"], site["phase"]) for site in plan["pmus"] if site["phase"]
     }
     assert sum(row["count"] or 0 for row in sites) == plan["summary"]["pmus"]
     assert sum(row["cost"] for row in sites) == plan["summary"]["cost"]
+
+
+def test_the_contractor_hears_of_a_pmu_that_measures_only_a_voltage(cli, write):
+    cli("run", write({"version": 1, "grid": {"buses": [1]}, "channels": 1}), "-o", "p.xlsx")
+    keys = ("bus", "PMU", "to bus", "reason")
+    assert [tuple(map(row.get, keys)) for row in rows_of("p.xlsx", "Wiring")] == [
+        ("1", "new 1", None, "voltage only")
+    ]
+
+
+@pytest.mark.parametrize("name", ["p.csv", "p.xlsx"])
+@pytest.mark.parametrize("wired", [[], ["voltage only"], ["a\x01", "b\tc"]])
+def test_odd_ids_come_back_from_a_plans_sheet(cli, write, name, wired):
+    ends = ["voltage only", "a\x01", "a\x02", "b\tc"]
+    scenario = {
+        "version": 1,
+        "grid": {"buses": ["h\x1b", *ends], "lines": [["h\x1b", end] for end in ends]},
+        "requirements": {"default": "none"},
+        "sites": {"existing": [{"bus": "h\x1b", "measures": wired}]},
+    }
+    cli("run", write(scenario), "-o", name)
+    again = cli.json("show", write(scenario | {"sites": {"existing": name}}))
+    assert again["sites"] == scenario["sites"]
 
 
 def test_new_csv_columns_follow_the_old(cli, write):

@@ -30,6 +30,8 @@ def assumptions(scenario: Scenario) -> Iterator[Block]:
 
 def _levels(scenario: Scenario) -> Iterator[tuple[str, str]]:
     yield "Grid", grid_read(scenario.grid).removeprefix("Grid").lstrip(": ")
+    for table in scenario.tables:
+        yield "Table", str(table).removeprefix("Table ")
     if not study_of(scenario).is_whole:
         yield "Study", area_studied(scenario)
     for level in reversed(Level):

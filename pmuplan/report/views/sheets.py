@@ -18,16 +18,16 @@ from pmuplan.report.views.common import area_studied, grid_read, shared_outages,
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.study import figures_of, study_of
 from pmuplan.report.views.work import site_rule, why, wires_in
-from pmuplan.report.words import has_prices
+from pmuplan.report.words import UNPRINTABLE, has_prices
 from pmuplan.review.audit import Audit
 from pmuplan.review.curve import Curve
 from pmuplan.review.reasons import inferences, pmu_reasons
 from pmuplan.scenario.model import LEVEL_NAMES, OBSERVED_LEVELS, SITE_NAMES, Placement, Sites
+from pmuplan.scenario.row_wiring import VOLTAGE_ONLY
 
 _FACTS = ("bus", "name", "kv", "area", "substation")
 _EQUIPMENT = ("count", "measures", "spare")
 _SEPARATORS = frozenset(',;，；、"')
-_VOLTAGE_ALONE = "voltage only"  # a blank `measures` would mean every circuit
 
 
 def plan_sheets(plan: Plan) -> list[Sheet]:
@@ -61,6 +61,7 @@ def _summary_sheet(plan: Plan) -> Sheet:
         ("scenario", scenario.name),
         ("description", scenario.description),
         ("grid", grid_read(scenario.grid)),
+        *(("table", str(table)) for table in scenario.tables),
         ("study", None if study_of(scenario).is_whole else area_studied(scenario)),
         ("status", plan.status),
         ("proof", None if plan.placement_proven else proof(plan.steps, scenario)),
@@ -127,12 +128,15 @@ def pmu_sheet(plan: Plan) -> Sheet:
 
 
 def _wiring_sheet(plan: Plan) -> Sheet:
-    """Each circuit to wire, in the order of building. Spare channels are used up first."""
+    """Each circuit to wire and each PMU with none, in order. Spare channels are used up first."""
     scenario, grid, sites = plan.scenario, plan.scenario.grid, plan.scenario.sites
     origins, rows = scenario.requirements.measured_origins, []
     for order, phase, bus in _visits(plan):
         spare, numbered = int(sites.spare[bus]), Counter(sites.fleet.measures(bus))
         added = Counter(plan.placement.measures(bus)) - numbered
+        if not added:
+            voltage: list[Cell] = ["new 1", *[None] * 6, False, VOLTAGE_ONLY]
+            rows.append([phase, order, *_facts(grid, bus), *voltage])
         for used, end in enumerate(added.elements(), -spare):
             pmu, channel = divmod(used, sites.channels or added.total())
             pair = grid.pair_index(bus, end) or 0
@@ -198,22 +202,30 @@ def _equipment(sites: Sites, placement: Placement) -> dict[int, list[Cell]]:
     channels = sites.spare + sites.new_pmus(placement) * (sites.channels or 0)
     spare = (channels - placement.wired_at + sites.fleet.wired_at).clip(min=0).tolist()
     return {
-        bus: [counts[bus], _ids(grid, placement.measures(bus)) or _VOLTAGE_ALONE, spare[bus]]
+        bus: [counts[bus], _ids(grid, placement.measures(bus)) or VOLTAGE_ONLY, spare[bus]]
         for bus in np.flatnonzero(placement.sites).tolist()
     }
 
 
 def _ids(grid: Grid, buses: Sequence[int]) -> str:
-    """An id that holds a separator goes in quotes, as in CSV."""
-    ids = (grid.ids[bus] for bus in buses)
+    """An id that holds a separator, or would read as no circuit, goes in quotes as in CSV."""
+    ids = (_id(grid, bus) for bus in buses)
     return "; ".join(
-        '"' + text.replace('"', '""') + '"' if _SEPARATORS & set(text) else text for text in ids
+        '"' + text.replace('"', '""') + '"'
+        if _SEPARATORS & set(text) or text == VOLTAGE_ONLY
+        else text
+        for text in ids
     )
+
+
+def _id(grid: Grid, bus: int) -> str:
+    """With escapes for what a sheet cannot hold, so that a list reads the same id back."""
+    return UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", grid.ids[bus])
 
 
 def _facts(grid: Grid, bus: int) -> list[Cell]:
     return [
-        grid.ids[bus],
+        _id(grid, bus),
         grid.names[bus],
         _number(grid.kv[bus]),
         grid.areas[bus],

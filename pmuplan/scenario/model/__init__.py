@@ -4,6 +4,7 @@ from pmuplan.scenario.model.network import InferenceRules, OutageGroup, OutageRu
 from pmuplan.scenario.model.origin import Origin
 from pmuplan.scenario.model.placement import Placement
 from pmuplan.scenario.model.prices import MAX_UNITS, NO_PRICE, UNIT_COSTS, CostTable, Prices
+from pmuplan.scenario.model.readings import TableReading
 from pmuplan.scenario.model.requirements import LEVEL_NAMES, OBSERVED_LEVELS, Level, Requirements
 from pmuplan.scenario.model.scenario import LEFTOVER_PHASE, PhaseRule, Scenario, Source, Strategy
 from pmuplan.scenario.model.sites import SITE_NAMES, Site, Sites
@@ -34,5 +35,6 @@ __all__ = [
     "Sites",
     "Source",
     "Strategy",
+    "TableReading",
     "Unit",
 ]

@@ -11,6 +11,7 @@ from pmuplan.diagnostics import Diagnostic, Place
 from pmuplan.grid.model import Grid
 from pmuplan.scenario.model.network import InferenceRules, OutageRules
 from pmuplan.scenario.model.prices import CostTable, Prices
+from pmuplan.scenario.model.readings import TableReading
 from pmuplan.scenario.model.requirements import OBSERVED_LEVELS, Level, Requirements
 from pmuplan.scenario.model.sites import Sites
 
@@ -62,6 +63,7 @@ class Scenario:
     description: str | None = None
     source: Source = field(default_factory=Source)
     warnings: tuple[Diagnostic, ...] = ()
+    tables: tuple[TableReading, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.grid.size}>"

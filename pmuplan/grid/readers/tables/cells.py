@@ -20,7 +20,7 @@ _NO = (
     "0 false f no n off out open inactive outofservice offline "
     "falsch faux nein non 否 停运 退运 退出 检修 分 断开"
 )
-_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _MISSING = ("", "na", "n/a", "nan", "null", "none", "-", "#n/a")
 TOTALS = ("total", "totals", "sum", "合计", "总计")
 _WHOLE = re.compile(r"(-?[0-9]+)[.,]0{1,2}|(-?[0-9]+)\.0+")
@@ -49,7 +49,7 @@ class Cells:
         return self.table.place(self.line)
 
     def text(self, field: str) -> str:
-        return plain_text(self._typed(field))
+        return plain_text(self.typed(field))
 
     def bus(self, field: str) -> str:
         if not (value := self.text(field)):
@@ -59,7 +59,7 @@ class Cells:
         return value
 
     def number(self, field: str) -> float:
-        typed = self._typed(field)
+        typed = self.typed(field)
         value = re.sub(
             r"(?<=\d)\s*(?:kv|千伏|回|台|°)$|\s", "", unicodedata.normalize("NFKC", typed).lower()
         )
@@ -101,15 +101,32 @@ class Cells:
     def is_nothing(self, position: int) -> bool:
         """Whether the cell at this position is blank, zero or a no."""
         typed = "".join(self.values[position : position + 1]).lower()
-        return typed in _MISSING or _FLAGS.get(typed) is False or bool(_ZERO.fullmatch(typed))
+        return typed in _MISSING or FLAGS.get(typed) is False or bool(_ZERO.fullmatch(typed))
 
     def _yes_or_no(self, field: str) -> bool | None:
         typed = self.text(field)
-        return _FLAGS.get(typed if typed[:1] in "-.0123456789" else simplified(typed))
+        return FLAGS.get(typed if typed[:1] in "-.0123456789" else simplified(typed))
 
-    def _typed(self, field: str) -> str:
-        position = self.table.columns.get(field, len(self.values))
+    def typed(self, field: str) -> str:
+        position = self.table.columns.get(field)
+        if position is None:
+            return ""
+        # An amount that rows share may be each one's or their sum, and shared ends one circuit.
+        is_counted = field in ("cost", "circuits") or (field == "to" and self._is_merged("from"))
+        return self.at(position, shared=not is_counted)
+
+    def at(self, position: int, shared: bool = True) -> str:
+        """`shared` is whether a cell that is merged with the one above has its value."""
+        hidden = self.table.hidden and self.table.hidden.get((self.line, position))
+        if hidden and not (shared and hidden.kind == "above") and not self._is_total():
+            raise hidden.refusal(self.place)
         return self.values[position] if position < len(self.values) else ""
+
+    def _is_merged(self, field: str) -> bool:
+        return (self.line, self.table.columns.get(field)) in self.table.hidden
+
+    def _is_total(self) -> bool:
+        return simplified(next(filter(None, self.values), "")) in TOTALS
 
     def _fault(self, field: str, problem: str, remedy: str) -> InputError:
         title = self.table.header[1][self.table.columns[field]]

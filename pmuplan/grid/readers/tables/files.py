@@ -11,7 +11,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import islice
 from pathlib import Path
@@ -23,6 +23,7 @@ from pmuplan.grid.readers.archives import damaged, open_zip
 from pmuplan.grid.readers.source import Source, cut_short
 from pmuplan.grid.readers.tables.delimited import Row, split_rows
 from pmuplan.grid.readers.tables.headers import GRID_HEADERS, Headers, find_columns
+from pmuplan.grid.readers.tables.hidden_cells import Hidden, fill_hidden
 
 MAX_COLUMNS = 500
 _EXCEL_ROWS = 1_048_576
@@ -46,6 +47,16 @@ class Table:
     place: Callable[[int], Place]
     separator: str = ""
     above: Sequence[Row] = ()  # the rows before the header
+    units: Sequence[str] = ()  # the row under the header, if it gives them
+    comments: Sequence[Row] = ()  # those between the header and the first row
+    hidden: Mapping[tuple[int, int], Hidden] = field(default_factory=dict)  # by line and position
+    sheet: str = ""
+
+    @property
+    def header_limit(self) -> str:
+        """To end the remedy for a header that was not found."""
+        is_long = len(self.above) + len(self.rows) >= _TITLE_ROWS
+        return f"; the header must be within the first {_TITLE_ROWS} rows with text" * is_long
 
     @property
     def titles(self) -> list[str]:
@@ -143,10 +154,11 @@ def _table(
         for line, cells in rows
         if line > header[0] and any(cells) and cells != header[1] and not _is_comment(cells)
     ]
-    if body and all(_UNIT.fullmatch(cell) for cell in body[0][1]):
-        del body[0]
+    units = body.pop(0)[1] if body and all(map(_UNIT.fullmatch, body[0][1])) else []
     above = [row for row in rows if row[0] < header[0]]
-    return Table(header, columns, body, place, separator, above)
+    first = body[0][0] if body else 0
+    comments = [row for row in rows if header[0] < row[0] < first and _is_comment(row[1] or [""])]
+    return Table(header, columns, body, place, separator, above, units, comments)
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -169,13 +181,22 @@ def _sheet_table(source: Source, sheet: Any, find: _Find) -> Table:
         for line, values in enumerate(islice(sheet.iter_rows(values_only=True), _EXCEL_ROWS), 1):
             if values:
                 rows[line] = list(map(_cell, values[:MAX_COLUMNS]))
+        hidden = fill_hidden(sheet, rows, MAX_COLUMNS)
 
     def place(line: int) -> Place:
         return Place(
             source.label, line, None, f"sheet {sheet.title}: {' | '.join(rows.get(line, []))}"
         )
 
-    return _table(list(rows.items()), find, place)
+    (header, _), columns = _header(sorted(rows.items()), find)
+    for (line, position), cell in list(hidden.items()):
+        if columns and line == header and cell.kind == "formula":
+            raise cell.refusal(place(line))
+        if cell.top <= header < line:  # a header that is two rows tall is no value
+            del hidden[line, position]
+            if cell.kind != "beside":
+                rows[line][position] = ""
+    return replace(_table(sorted(rows.items()), find, place), hidden=hidden, sheet=sheet.title)
 
 
 @contextmanager
