@@ -71,7 +71,7 @@ class Statuses:
             return word in ("", "-") or FLAGS.get(word) is False
         if not typed:
             return position not in self._says_yes
-        return True if _DATE.fullmatch(typed) else _STATES.get(word)
+        return _STATES.get(word)
 
 
 def _is_status(title: str) -> bool:
@@ -79,6 +79,6 @@ def _is_status(title: str) -> bool:
 
 
 def _word(typed: str) -> str:
-    if typed in ("✓", "✔", "√"):
+    if typed in ("✓", "✔", "√") or _DATE.fullmatch(typed):
         return "yes"
     return typed.removesuffix(".0") if typed[:1] in "-0123456789" else simplified(typed)

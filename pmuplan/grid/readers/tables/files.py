@@ -55,7 +55,7 @@ class Table:
     @property
     def header_limit(self) -> str:
         """To end the remedy for a header that was not found."""
-        is_long = len(self.above) + len(self.rows) >= _TITLE_ROWS
+        is_long = bool(self.rows) and self.rows[-1][0] > _TITLE_ROWS
         return f"; the header must be within the first {_TITLE_ROWS} rows with text" * is_long
 
     @property
