@@ -55,6 +55,7 @@ def validate(paths: Sequence[Path], output: Output) -> None:
             verdicts.append(
                 f"{path}: valid, {'but not all' if shortfalls else 'and the'} requirements "
                 f"can be met. {grid_read(scenario.grid)}"
+                + "".join(f" {table}" for table in scenario.tables)
             )
         except PmuplanError as failure:
             found |= dict.fromkeys(failure.diagnostics)

@@ -202,6 +202,19 @@ def test_spare_channels_outlast_full_wiring(cli, write, channels):
     assert cli.json("run", write(shown))["summary"]["cost"] == 4
 
 
+@pytest.mark.parametrize(
+    "command", ["run", "audit", "explain 3", "curve", "validate", "diff s.yaml", "diff bare.yaml"]
+)
+def test_every_report_says_how_a_table_was_read(cli, write, command):
+    write("bus,Offer,price (k€)\n3,A,75\n", "t.csv")
+    write(BASE, "bare.yaml")
+    name, *rest = command.split()
+    assert (
+        "Table t.csv (by_bus): 1 row; used 'bus', 'price (k€)' as cost; ignored 'Offer'; "
+        "cost × 1,000, from 'price (k€)'."
+    ) in cli(name, write(QUOTES | {"costs": {"pmu": 9000, "by_bus": "t.csv"}}), *rest).words
+
+
 @pytest.mark.skipif(not MISREADS.is_dir(), reason="needs the shared files")
 class TestSharedMisreads:
     @pytest.mark.parametrize("name", ["budget-in-title", "budget-in-title-zh", "quote-numbers"])

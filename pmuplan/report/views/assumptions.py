@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pmuplan.diagnostics import plural, some
-from pmuplan.report.blocks import Block, Heading, Table
+from pmuplan.report.blocks import Block, Heading, Paragraph, Table
 from pmuplan.report.views.common import area_studied, grid_read
 from pmuplan.report.views.study import study_of
 from pmuplan.report.words import has_prices, money, named, price
@@ -26,6 +26,14 @@ def assumptions(scenario: Scenario) -> Iterator[Block]:
     yield Heading("Assumptions")
     subjects = (_levels, _wiring, _outages, _money, _others)
     yield Table(["Subject", "Assumption"], [row for rows in subjects for row in rows(scenario)])
+
+
+def tables_compared(old: Scenario, new: Scenario) -> Iterator[Block]:
+    """How the new side's tables were read, and the old side's where that differs."""
+    yield from (Paragraph(str(table), aside=True) for table in new.tables)
+    for table in old.tables:
+        if table not in new.tables:
+            yield Paragraph(f"Before: {table}", aside=True)
 
 
 def _levels(scenario: Scenario) -> Iterator[tuple[str, str]]:

@@ -45,6 +45,7 @@ def grid_note(scenario: Scenario) -> Iterator[Block]:
     if scenario.description:
         yield Paragraph(" ".join(scenario.description.split()), aside=True)
     yield Paragraph(grid_read(scenario.grid), aside=True)
+    yield from (Paragraph(str(table), aside=True) for table in scenario.tables)
 
 
 def area_studied(scenario: Scenario) -> str:

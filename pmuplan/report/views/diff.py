@@ -18,6 +18,7 @@ from pmuplan.report.blocks import (
     table_of,
     the_rest,
 )
+from pmuplan.report.views.assumptions import tables_compared
 from pmuplan.report.views.common import ROWS, grid_read, unmet
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.study import figures_of, study_of
@@ -35,6 +36,7 @@ def diff_answer(diff: Diff) -> Iterator[Block]:
         yield Headline("No changes", "good")
         outcome = f"The plan stays at {_total(diff.old)}." if old else "Neither can be met."
         yield Paragraph(f"{before} and {after} mean the same. {outcome}", aside=True)
+        yield from tables_compared(diff.old.scenario, diff.new.scenario)
         return
     if old and new and old.summary.currency == new.summary.currency:
         yield Headline(_change(old, new))
@@ -45,6 +47,7 @@ def diff_answer(diff: Diff) -> Iterator[Block]:
         yield from _caveats(name, side)
     if any(change.section == "grid" for change in diff.changes):
         yield Paragraph(grid_read(diff.new.scenario.grid), aside=True)
+    yield from tables_compared(diff.old.scenario, diff.new.scenario)
 
 
 def _labels(diff: Diff) -> list[str]:

@@ -29,6 +29,7 @@ def explain_report(found: Explanation) -> Iterator[Block]:
     if found.has_pmu and not scenario.sites.are_ideal:
         yield Paragraph(_own_wiring(found))
     yield Paragraph(grid_read(scenario.grid), aside=True)
+    yield from (Paragraph(str(table), aside=True) for table in scenario.tables)
     yield from _rests_on(found)
     yield from _dependents(found)
     yield from _dependent_pairs(found)

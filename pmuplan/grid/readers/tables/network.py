@@ -272,6 +272,6 @@ def _no_header(table: Table, what: str, example: str) -> InputError:
     return refuse(
         "unknown-column",
         f"no header in this table names {what}",
-        f"add a row of headers, or name yours with `grid.columns: {example}`",
+        f"add a row of headers, or name yours with `grid.columns: {example}`{table.header_limit}",
         table.place(table.header[0]),
     )
