@@ -8,18 +8,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pmuplan.diagnostics import InputError, Place, Problems, plural, quote, refuse, some, suggest
+from pmuplan.diagnostics import InputError, Place, Problems, plural, quote, refuse, some
 from pmuplan.files import Files
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.source import Source
 from pmuplan.grid.readers.tables.cells import TOTALS, Cells
-from pmuplan.grid.readers.tables.files import Sheets, Table, sheets_of
-from pmuplan.grid.readers.tables.headers import GRID_HEADERS, simplified
+from pmuplan.grid.readers.tables.files import Table, sheets_of
+from pmuplan.grid.readers.tables.headers import simplified
 from pmuplan.scenario.document import Document
 from pmuplan.scenario.model import TableReading
 from pmuplan.scenario.nodes import Node, read_encoding
 from pmuplan.scenario.numbers import Currency, whole_if_so
-from pmuplan.scenario.price_column import price_columns
 from pmuplan.scenario.row_amounts import Amounts, bad_cell
 from pmuplan.scenario.row_names import RowNames
 from pmuplan.scenario.row_status import Statuses
@@ -31,38 +30,21 @@ from pmuplan.scenario.row_wiring import (
     warn_of_unread_wiring,
     wiring_field,
 )
+from pmuplan.scenario.table_columns import (
+    DETAILS,
+    FLEET_HEADERS,
+    HEADERS,
+    NAMING,
+    ignored_columns,
+    lacks,
+    pick_sheet,
+    used_columns,
+    with_cost_column,
+)
 
 # Marks the entry for a row of a plan's own table, where a site may be listed before and after work.
 FROM_PLAN = "from plan"
 
-_COUNTERS = ("id", "number", "编号")  # these may just count the rows
-_SYNONYMS = {
-    "reason": "reason why comment comments note notes remark remarks 原因 理由 备注 说明",
-    "weight": "weight priority 权重 优先级",
-    "measures": "measures measured measuredcircuits wiredto 测量线路 量测线路 接入线路 测量 量测",
-    "spare": "spare sparechannels freechannels 备用通道 空余通道 剩余通道 备用通道数 备用",
-    "cost": "cost price quote quotation amount 报价 价格 费用 造价 成本 金额 单价",
-    "phase": "phase",
-}
-_HEADERS = {
-    "bus": [title for title in GRID_HEADERS["id"] if title not in (*_COUNTERS, "no")]
-    + ["所在母线"],
-    "name": GRID_HEADERS["name"],
-    "substation": [*GRID_HEADERS["substation"], "变电站名称", "站点", "location"],
-    "number": _COUNTERS,
-    "kv": GRID_HEADERS["kv"],
-    **{field: titles.split() for field, titles in _SYNONYMS.items()},
-}
-_FAR_ENDS = (
-    "tobus to tobusid tobusnumber tobusno tobusname remotebus remoteend farend 对侧母线 对侧"
-)
-_FLEET_HEADERS = _HEADERS | {
-    "bus": [*_HEADERS["bus"], "frombus", "frombusnumber", "frombusno"],
-    "to": _FAR_ENDS.split(),
-    "circuit": ["ckt", "cktid", "circuit", "circuitid", "circuitno", "回路号"],
-}
-_NAMING = ("bus", "name", "substation")
-_DETAILS = {"existing": ("measures", "spare"), "priorities": ("weight",), "by_bus": ("cost",)}
 _LARGEST = {"spare": 10**6, "weight": 10**6, "cost": 10**15}
 # What keeps a spreadsheet from running a cell as a formula.
 _GUARD = re.compile(r"^'(?=\s*[=+\-@＝＋－＠])")
@@ -100,7 +82,7 @@ class Tables:
         except InputError as fault:
             self._problems.add(*fault.diagnostics)
             return []
-        shared = {key: entry.get(key) for key in ("reason", *_DETAILS.get(purpose, ()))}
+        shared = {key: entry.get(key) for key in ("reason", *DETAILS.get(purpose, ()))}
         source = _Rows(table)
         entries = [_node(facts, source, row.line) for row, facts in rows]
         for node in entries:
@@ -109,7 +91,7 @@ class Tables:
 
     def _rows(self, table: Table, purpose: str, entry: Node) -> list[tuple[Cells, Facts]]:
         currency = Currency(self._document.root.text_of("costs", "currency"), self._problems)
-        fields = [field for field in _DETAILS.get(purpose, ()) if table.has(field)]
+        fields = [field for field in DETAILS.get(purpose, ()) if table.has(field)]
         numbers = {field: Amounts(table, field, currency) for field in fields if field in _LARGEST}
         is_fleet, statuses = purpose == "existing", Statuses(table)
         rows: list[tuple[Cells, Facts]] = []
@@ -126,9 +108,9 @@ class Tables:
             except InputError as fault:
                 self._problems.add(*fault.diagnostics)
         self._warn_of_states(table, doubted, is_fleet)
-        used = _used_columns(table, purpose)
+        used = used_columns(table, purpose)
         used |= dict.fromkeys(statuses.positions if is_fleet else (), "status")
-        ignored = _ignored_columns(table, used)
+        ignored = ignored_columns(table, used)
         count = len(rows) + len(doubted) * is_fleet
         notes = [
             f"{field} × {amounts.multiple:,}, from {quote(amounts.unit)}"
@@ -169,20 +151,20 @@ class Tables:
         if not source.data.strip():
             remedy = "check that it was saved; a table of no buses still needs its header"
             raise refuse("empty-file", "the file is empty", remedy, Place(source.label, 1))
-        known = _FLEET_HEADERS if purpose == "existing" else _HEADERS
-        if stated.keys() & set(_NAMING):  # then no other column may overrule it
+        known = FLEET_HEADERS if purpose == "existing" else HEADERS
+        if stated.keys() & set(NAMING):  # then no other column may overrule it
             known = {
                 key: titles for key, titles in known.items() if key not in ("bus", "name", "number")
             }
-        table = _pick_sheet(sheets_of(source, known), entry, purpose)
+        table = pick_sheet(sheets_of(source, known), entry, purpose)
         titles = some([quote(title) for title in table.header[1] if title], 12) or "none"
         for field, node in stated.items():
             if not table.has(field):
                 message = f"'{source.label}' has no column {quote(node)}"
                 raise refuse("missing-column", message, f"its headers are {titles}", node.place)
         if purpose == "by_bus" and "cost" not in stated:
-            table = _with_cost_column(table)
-        if lacking := _lacks(table, purpose):
+            table = with_cost_column(table)
+        if lacking := lacks(table, purpose):
             remedy = (
                 f"its headers are {titles}: head one `{lacking}`, or name it beside `file`, "
                 f"as in `columns: {{{lacking}: HEADER}}`{table.header_limit}"
@@ -223,63 +205,12 @@ class Tables:
         return facts
 
     def _bus(self, row: Cells) -> int:
-        fields = [field for field in _NAMING if row.table.has(field)]
+        fields = [field for field in NAMING if row.table.has(field)]
         texts = {field: text for field in fields if (text := row.typed(field))}
         if not texts:
             remedy = "name a bus, or delete the row; unmerge any merged cells"
             raise bad_cell(row, fields[0], "is empty", remedy)
         return self._names.bus(row, texts)
-
-
-def _pick_sheet(sheets: Sheets, entry: Node, purpose: str) -> Table:
-    names = {name.strip().casefold(): name for name in sheets}
-    if (stated := entry.get("sheet")) and "" not in sheets:
-        if stated.text.strip().casefold() not in names:
-            message = f"the workbook has no sheet {quote(stated)}"
-            raise refuse("unknown-sheet", message, suggest(stated.text, list(sheets)), stated.place)
-        return sheets[names[stated.text.strip().casefold()]]()
-    for name in {"existing": ("existing", "pmus"), "by_bus": ("quotes",)}.get(purpose, (purpose,)):
-        if name in names:
-            return sheets[names[name]]()
-    fitting = [name for name, table in sheets.items() if not _lacks(table(), purpose)]
-    if len(fitting) > 1 or not sheets:
-        message = f"{len(fitting)} sheets of {quote(entry.value['file'])} could be meant"
-        remedy = f"add `sheet` beside `file`, with one of: {some(fitting, 14)}"
-        raise refuse("which-sheet", message, remedy, entry.place)
-    return sheets[next(iter(fitting or sheets))]()
-
-
-def _lacks(table: Table, purpose: str) -> str | None:
-    if not any(map(table.has, (*_NAMING, "number"))):
-        return "bus"
-    return (
-        "cost" if purpose == "by_bus" and not (table.has("cost") or price_columns(table)) else None
-    )
-
-
-def _with_cost_column(table: Table) -> Table:
-    found = price_columns(table)
-    if len(found) > 1 or (not found and table.has("cost")):
-        titles = [quote(table.header[1][at]) for at in found or [table.columns["cost"]]]
-        doubt = f"any of the columns {some(titles)} may" if found else f"column {titles[0]} may not"
-        remedy = "name the right one beside `file`, as in `columns: {cost: HEADER}`"
-        place = table.place(table.header[0])
-        raise refuse("which-column", f"{doubt} hold the prices", remedy, place)
-    return replace(table, columns=table.columns | {"cost": found[0]}) if found else table
-
-
-def _used_columns(table: Table, purpose: str) -> dict[int, str]:
-    fields = [*_NAMING, "kv", *_DETAILS.get(purpose, ()), *["reason"] * (purpose != "by_bus")]
-    if purpose == "existing" and (wiring := wiring_field(table)):
-        fields += [wiring, "circuit" if lists_channels(table) else "phase"]
-    return {table.columns[field]: field for field in reversed(fields) if table.has(field)}
-
-
-def _ignored_columns(table: Table, used: Mapping[int, str]) -> tuple[str, ...]:
-    titles = dict(enumerate(table.header[1]))
-    filled = {at for _, cells in table.rows for at, cell in enumerate(cells) if cell}
-    unused = sorted((filled | {at for at in titles if titles[at]}) - used.keys())
-    return tuple(titles.get(at) or f"unheaded {at + 1}" for at in unused)
 
 
 def _reason(row: Cells, purpose: str) -> str:
