@@ -20,6 +20,7 @@ from pmuplan.grid.model import (
     Reading,
     natural_order,
 )
+from pmuplan.grid.spellings import warn_of_spellings
 from pmuplan.grid.tagging import Injection, Tagging, look_up
 
 __all__ = ["Buses", "Draft", "Injection", "Links"]
@@ -68,6 +69,7 @@ class Draft(Tagging):
     circuits: Links = field(default_factory=Links)
     switches: Links = field(default_factory=Links)
     windings: list[tuple[list[str], int]] = field(default_factory=list)
+    repeats: list[int] = field(default_factory=list)  # rows with an earlier row's circuit id
     circuits_out: int = 0
     dc_buses: int = 0
     dc_links: int = 0
@@ -144,6 +146,8 @@ class Draft(Tagging):
         ends = self._ends(self.circuits, index, "circuit", problems)
         switched = self._ends(self.switches, index, "switch", problems)
         problems.raise_errors()
+        self._warn_of_repeats(problems)
+        warn_of_spellings(buses.substations, lambda bus: self.locate(buses.rows[bus]), problems)
 
         live = np.array(buses.in_service, dtype=bool)
         virtual = np.array(buses.virtual, dtype=bool)
@@ -203,6 +207,17 @@ class Draft(Tagging):
             aliases=aliases | {buses.ids[bus]: buses.ids[kept[bus]] for bus in merged},
             reading=reading,
         ).tidy(stays)
+
+    def _warn_of_repeats(self, problems: Problems) -> None:
+        if self.repeats:
+            problems.warn(
+                "repeated-circuit",
+                f"the buses and circuit id of an earlier record are repeated by "
+                f"{plural(len(self.repeats), 'record')}, first here; two in service are read as "
+                "parallel circuits, and otherwise the later one stands",
+                "give each parallel circuit an id of its own, and delete any other repeat",
+                self.locate(min(self.repeats)),
+            )
 
     def _add_stars(self) -> None:
         if not self.windings:

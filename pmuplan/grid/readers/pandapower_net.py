@@ -147,6 +147,8 @@ def _add_devices(net: Net, draft: Draft) -> None:
         for name in names.split():
             buses = (net.key(device, "bus", row) for row, device in net.table(name))
             draft.inject(injection, *buses)
+    for row, device in net.table("tcsc"):
+        draft.unaccounted("a TCSC", *(net.key(device, end, row) for end in ("from_bus", "to_bus")))
     links = net.table("dcline")
     for row, link in links:
         draft.inject(Injection.OTHER, net.key(link, "from_bus", row), net.key(link, "to_bus", row))

@@ -9,6 +9,7 @@ from pmuplan.diagnostics import quote
 from pmuplan.files import Text
 from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.model import Grid
+from pmuplan.grid.readers.repeats import Listing, standing
 from pmuplan.grid.readers.source import Source, bad_field, cut_short, last_place, wrong_kind
 
 # By the seventh character of a node's code.
@@ -25,7 +26,7 @@ def read(source: Source) -> Grid:
     text = source.text
     draft = Draft(source.label, "UCTE-DEF", text.place)
     blocks: list[str] = []
-    named: set[str] = set()
+    elements: list[tuple[int, bool]] = []  # the line of each, and whether it is a transformer
     country = None
     for row, line in enumerate(text.lines, 1):
         if line.startswith("##"):
@@ -37,13 +38,16 @@ def read(source: Source) -> Grid:
         elif line.strip() and blocks[-1:] in (["L"], ["T"]):
             if row == len(text.lines) and len(line) < _SHORTEST_RECORD[blocks[-1]]:
                 raise cut_short(text.place(row), "it ends within this record")
-            named.update(_element(draft, text, row, blocks[-1] == "T"))
+            elements.append((row, blocks[-1] == "T"))
         elif blocks and blocks[-1] not in _KNOWN_BLOCKS:
             # A node's code may hold blanks.
             codes = (line[word.start() : word.start() + 8] for word in re.finditer(r"\S+", line))
             draft.unaccounted(f"the block {quote('##' + blocks[-1])}", *codes, *line.split())
     if "N" not in blocks:
         raise wrong_kind(text.place(1), "UCTE-DEF", "it has no ##N block")
+    named: set[str] = set()
+    for row, transformer in standing(draft, elements, lambda found: _listing(text, found[0])):
+        named.update(_element(draft, text, row, transformer))
     _check_end(source, draft, blocks, named)
     draft.unaccounted("the missing far side of an X-node", *_open_borders(draft))
     return draft.finish(source.problems)
@@ -82,6 +86,12 @@ def _node(draft: Draft, text: Text, row: int, country: str | None) -> None:
     # Reactive limits, a type of power plant, or an angle that is held.
     if re.search("[1-9]", line[81:96]) or line[127:128].isalpha() or line[24:25] == "1":
         draft.inject(Injection.OTHER, node)
+
+
+def _listing(text: Text, row: int) -> Listing:
+    line = text.lines[row - 1]
+    in_service = line[20:21] not in _OUT_OF_SERVICE + _OPEN_COUPLER
+    return Listing((line[:8], line[9:17]), line[18:19], row, in_service)
 
 
 def _element(draft: Draft, text: Text, row: int, transformer: bool) -> tuple[str, str]:

@@ -8,11 +8,15 @@ from support import SHARED, ZERO_INJECTION, on_file, sites_of
 import pmuplan
 
 GRID_FILES = SHARED / "grid-files"
+MISREADS = SHARED / "misreads"
 pytestmark = pytest.mark.skipif(not GRID_FILES.is_dir(), reason="needs ../shared")
 
 
 def expectations():
-    for listing in sorted(GRID_FILES.glob("*/EXPECTED.tsv")):
+    for listing in [
+        *sorted(GRID_FILES.glob("*/EXPECTED.tsv")),
+        *MISREADS.glob("grids/EXPECTED.tsv"),
+    ]:
         for row in csv.DictReader(listing.read_text("utf-8").splitlines(), delimiter="\t"):
             yield pytest.param(listing.parent / row["file"], row, id=row["file"])
 
@@ -29,7 +33,12 @@ def test_counts(cli, write, path, expected):
         pytest.skip("needs an extra")
     assert started.code == 0, started.err
     scenario = write(started.out)
-    grid = pmuplan.load(scenario).grid
+    loaded = pmuplan.load(scenario)
+    grid = loaded.grid
+    if expected.get("warns") == "yes":
+        assert loaded.warnings
+    if "fictitious" in expected.get("quirk", "") and MISREADS in path.parents:
+        assert sum("fictitious" in tags for tags in grid.tags) == 1
     found = {
         "buses": grid.bus_count,
         "virtual": grid.virtual.sum(),
@@ -40,6 +49,20 @@ def test_counts(cli, write, path, expected):
     stated = {key: expected[key] for key in found if expected.get(key, "?") != "?"}
     assert {key: str(found[key]) for key in stated} == stated
     assert cli.json("run", scenario)["status"] == "optimal"
+
+
+@pytest.mark.skipif(not MISREADS.is_dir(), reason="needs ../shared/misreads")
+@pytest.mark.parametrize(
+    ("folder", "located", "codes"),
+    [
+        ("two-spellings", 0, ["similar-substations"]),
+        ("totals-row", 7, []),
+        ("empty-buses", 0, ["empty-table"]),
+    ],
+)
+def test_misread_tables(write, folder, located, codes):
+    loaded = pmuplan.load(write(on_file(MISREADS / "scenarios" / folder)))
+    assert ((loaded.grid.lat > 0).sum(), [one.code for one in loaded.warnings]) == (located, codes)
 
 
 def test_the_order_of_a_cgmes_file_changes_no_id(read):

@@ -10,20 +10,17 @@ from pmuplan.grid.model import MAX_PARALLEL_CIRCUITS, Grid, natural_key
 from pmuplan.grid.readers.groups import groups_of
 from pmuplan.grid.readers.powerfactory.objects import Object, Objects
 from pmuplan.grid.readers.powerfactory.terminals import facts_of, ids_of
-from pmuplan.grid.readers.powerfactory.wiring import Wiring
+from pmuplan.grid.readers.powerfactory.wiring import CONVERTERS, LINES, SWITCHES, Wiring
 from pmuplan.grid.readers.source import Source, cut_short
 
-_LINES = ("ElmLne", "ElmScap", "ElmSind", "ElmZpu")
-_SIDES = dict.fromkeys((*_LINES, "ElmTr2", "ElmVoltreg"), 2) | {"ElmTr3": 3}
+_SIDES = dict.fromkeys((*LINES, "ElmTr2", "ElmVoltreg"), 2) | {"ElmTr3": 3, "ElmTr4": 4}
 _PARALLEL = {"ElmLne": "nlnum", "ElmTr2": "ntnum", "ElmTr3": "nt3nm"}
-_SWITCHES = ("ElmCoup", "RelFuse")
-_CONVERTERS = ("ElmRec", "ElmRecmono", "ElmVsc", "ElmVscmono")  # side 0 is AC, the rest DC
 _PASSIVE = ("ElmGndswt", "ElmNec", "ElmShnt", "StaSua")
 _MACHINES = ("ElmAsm", "ElmAsmsc", "ElmSym")
 _INJECTIONS = (
     dict.fromkeys((*_MACHINES, "ElmGenstat", "ElmPvsys", "ElmXnet"), Injection.GENERATOR)
     | dict.fromkeys(("ElmLod", "ElmLodlv", "ElmLodlvp", "ElmLodmv"), Injection.LOAD)
-    | dict.fromkeys((*_CONVERTERS, "ElmIac", "ElmSvs", "ElmVac"), Injection.OTHER)
+    | dict.fromkeys((*CONVERTERS, "ElmIac", "ElmSvs", "ElmVac"), Injection.OTHER)
 )
 _BUSBAR, _INTERNAL_NODE = 0, 2  # values of iUsage; 1 is a junction
 
@@ -58,15 +55,15 @@ class _Buses:
         self.wiring, self.objects = wiring, wiring.objects
         self.terminals = self.objects.of("ElmTerm")
         self.ids = ids_of(self.objects, self.terminals)
-        self.direct_current = self._direct_current()
+        self.direct_current = wiring.direct_current
         self.closed: dict[Object, list[Object]] = {}
         opened = []
-        for switch in self.objects.of(*_SWITCHES):
+        for switch in self.objects.of(*SWITCHES):
             live = wiring.live_terminals(switch, 2)
             if len(live) == 2 and wiring.is_closed(switch):
                 self.closed[switch] = live
             else:
-                opened.append(self._terminals_of(switch))
+                opened.append(wiring.terminals_of(switch))
         self.group = groups_of(self.terminals, self.closed.values())
         self.live, self.fed = self._live({self.group[end] for ends in opened for end in ends})
         self._near = self._fed_neighbours(opened)
@@ -94,23 +91,6 @@ class _Buses:
     def _usage(self, terminal: Object) -> float:
         return self.objects.number(terminal, "iusage", _BUSBAR)
 
-    def _terminals_of(self, element: Object) -> list[Object]:
-        return [end.terminal for end in self.wiring.ends.get(element, ())]
-
-    def _direct_current(self) -> set[Object]:
-        """Not every export has `systype`, so what lines join to a converter's DC side is DC too."""
-        objects = self.objects
-        known = [found for found in self.terminals if objects.number(found, "systype", 0) == 1]
-        for converter in objects.of(*_CONVERTERS):
-            known += [end.terminal for end in self.wiring.ends.get(converter, ()) if end.side]
-        for line in objects.of("ElmLne"):
-            line_type = objects.follow(line, "typ_id")
-            if line_type and objects.number(line_type, "systp", 0) == 1:
-                known += self._terminals_of(line)
-        group = groups_of(self.terminals, map(self._terminals_of, objects.of(*_LINES, *_SWITCHES)))
-        marked = {group[terminal] for terminal in known}
-        return {terminal for terminal in self.terminals if group[terminal] in marked}
-
     def _live(self, beside_open_switch: set[int]) -> tuple[set[Object], set[Object]]:
         """The terminals that are buses, and those of them that have a circuit.
 
@@ -119,7 +99,7 @@ class _Buses:
         feeders: Counter[int] = Counter()
         fed: set[int] = set()
         for element, ends in self.wiring.ends.items():
-            if element.kind not in _SWITCHES:
+            if element.kind not in SWITCHES:
                 sides = _SIDES.get(element.kind, len(ends) + 3)
                 groups = [self.group[end] for end in self.wiring.live_terminals(element, sides)]
                 feeders.update(groups)
@@ -164,7 +144,7 @@ def _add_circuits(draft: Draft, wiring: Wiring, buses: _Buses) -> None:
             buses.ids[end] for end in wiring.live_terminals(element, sides) if end in buses.live
         ]
         parallel = wiring.objects.number(element, _PARALLEL.get(element.kind, ""), 1)
-        if len(ends) == 3 and 1 <= parallel <= MAX_PARALLEL_CIRCUITS:
+        if len(ends) >= 3 and 1 <= parallel <= MAX_PARALLEL_CIRCUITS:
             for _ in range(int(parallel)):
                 draft.add_three_winding(ends, element.line)
         else:  # which also refuses or leaves out a count that cannot be
@@ -174,7 +154,7 @@ def _add_circuits(draft: Draft, wiring: Wiring, buses: _Buses) -> None:
                 end,
                 element.line,
                 in_service=len(ends) > 1,
-                transformer=element.kind not in _LINES,
+                transformer=element.kind not in LINES,
                 parallel=parallel,
             )
         # An end that the export left out leads to a grid that we know nothing of.
@@ -192,7 +172,7 @@ def _add_injections(draft: Draft, wiring: Wiring, buses: _Buses) -> None:
             ends = wiring.ends.get(objects.follow(element, "fold_id") or element)
         if not ends or element.kind in (*_SIDES, *_PASSIVE):
             continue
-        if element.kind in _SWITCHES and (len(ends) > 1 or not wiring.is_closed(element)):
+        if element.kind in SWITCHES and (len(ends) > 1 or not wiring.is_closed(element)):
             continue
         found = [bus for end in ends for bus in buses.near(end.terminal)]
         if element.kind in _MACHINES and objects.number(element, "i_mot", 0) == 1:

@@ -14,7 +14,18 @@ from pmuplan.grid.readers.source import bad_field, cut_short, last_place, wrong_
 MAX_FOLDER_DEPTH = 50
 _FORMAT = "a PowerFactory DGS file in text form"
 # An element's own pointers to its cubicles, which some exports give in place of `obj_id`.
-SIDE_COLUMNS = ("bus1", "bus2", "bushv", "busmv", "buslv", "busac")
+SIDE_COLUMNS = (
+    "bus1",
+    "bus2",
+    "bushv",
+    "busmv",
+    "buslv",
+    "busac",
+    "bush0",
+    "busl1",
+    "busl2",
+    "busl3",
+)
 _WANTED = {
     *("id", "fid", "op", "loc_name", "for_name", "fold_id", "typ_id", "outserv", "on_off"),
     *("isclosed", "obj_id", "obj_bus", "cterm", "iusage", "uknom", "systype", "systp", "i_mot"),
@@ -143,7 +154,9 @@ class Objects:
         numbers = [int(key) for key in self.by_id if _is_number(key)]
         highest = max(numbers, default=0)
         for found in self.by_id.values():
-            for column in ("typ_id", "obj_id", "fold_id", *SIDE_COLUMNS):
+            # A folder need not be exported, but the holder of a cubicle or switch must be.
+            holder = ["fold_id"] if found.kind in ("StaCubic", "StaSwitch") else []
+            for column in ("typ_id", "obj_id", *holder, *SIDE_COLUMNS):
                 pointer = found.values.get(column, "")
                 if _is_number(pointer) and int(pointer) > highest:
                     evidence = f"line {found.line} points at object {pointer}, which is not in it"

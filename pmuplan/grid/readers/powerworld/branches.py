@@ -22,7 +22,10 @@ from pmuplan.grid.readers.windings import Star
 
 _SWITCHES = ("breaker", "disconnect", "loadbreakdisconnect", "grounddisconnect", "fuse")
 _WINDING = "transformerwinding"
+_ONLY_UPDATED = "named only by an update"
 _STATUSES = {"closed": True, "1": True, "yes": True, "open": False, "0": False, "no": False}
+_STATUSES |= {"open from": False, "open to": False}  # only a derived status has these
+_IMPEDANCE = re.compile(r"(?:line|xf)?[rx](?::\d+|xfbase)?")
 _LISTED_KEY = re.compile(r"'([^']*)'|(\S+)")
 
 
@@ -34,6 +37,12 @@ class Branch:
     row: int
     closed: bool = True
     device: str = "line"
+    energized: bool = True  # by its derived status, which follows the breakers around it
+    parallel: int = 1
+
+    @property
+    def in_service(self) -> bool:
+        return self.closed and self.energized
 
     @property
     def is_switch(self) -> bool:
@@ -58,6 +67,7 @@ class Branches:
         self._keys, self._draft = keys, draft
         self._branches: dict[tuple[str, ...], Branch] = {}
         self._three_windings: dict[tuple[str, ...], _ThreeWinding] = {}
+        self._has_impedances = False
         self.stars: set[str] = set()
 
     def buses(self, with_switches: bool) -> set[str]:
@@ -72,6 +82,7 @@ class Branches:
 
     def read(self, section: Section) -> None:
         seen: Counter[tuple[str, ...]] = Counter()
+        creates = self._creates(section)
         for row, record in records_of(section, BRANCH):
             if not ("from" in record and "to" in record):
                 if record.keys() - {"circuit"}:
@@ -80,16 +91,39 @@ class Branches:
             ends = sorted(self._keys.find(record[end], section, row) for end in ("from", "to"))
             seen[(*ends,)] += 1
             circuit = record.get("circuit", str(seen[(*ends,)])).upper()
-            seen[(*ends, circuit)] += 1
-            if seen[(*ends, circuit)] > 1:
-                self._draft.leave_out("branch", "with another's circuit id")
-            new = Branch(ends[0], ends[1], circuit, row)
-            branch = self._branches.setdefault((*ends, circuit), new)
-            branch.closed = self._is_closed(record.get("status"), row, branch.closed)
+            key = (*ends, circuit)
+            if key not in self._branches and not creates:
+                self._draft.leave_out("branch", _ONLY_UPDATED)
+                continue
+            branch = self._branches.setdefault(key, Branch(ends[0], ends[1], circuit, row))
+            was_in_service = branch.in_service
+            self._set_status(branch, record, row)
+            seen[key] += 1
+            if seen[key] > 1 and branch.row >= section.row:
+                self._draft.repeats.append(row)
+                branch.parallel = branch.parallel + 1 if was_in_service and branch.in_service else 1
             branch.device = record.get("type", branch.device).lower().replace(" ", "")
             is_transformer = record.get("transformer", "").lower() == "yes"
             if branch.device == "line" and (is_transformer or section.kind == "transformer"):
                 branch.device = "transformer"
+
+    def _creates(self, section: Section) -> bool:
+        """Simulator makes no branch without its impedance, so such a section only adds fields."""
+        has_impedances = any(map(_IMPEDANCE.fullmatch, section.fields))
+        adds_fields = self._has_impedances and not has_impedances
+        self._has_impedances |= has_impedances
+        may_list_switches = "branchdevicetype" in section.fields
+        return not section.only_updates and (may_list_switches or not adds_fields)
+
+    def _set_status(self, branch: Branch, record: Record, row: int) -> None:
+        branch.closed = self._is_closed(record.get("status"), row, branch.closed)
+        if derived := [record[name] for name in ("derived", "online") if name in record]:
+            branch.energized = all(self._is_closed(status, row, True) for status in derived)
+
+    def open_at(self, dummy_buses: set[str]) -> None:
+        for branch in self._branches.values():
+            if branch.start in dummy_buses or branch.end in dummy_buses:
+                branch.closed = False
 
     def read_three_windings(self, section: Section) -> None:
         for row, record in records_of(section, THREE_WINDING):
@@ -98,6 +132,9 @@ class Branches:
             if len(ends) != 3:
                 raise _no_buses(section, row)
             circuit = record.get("circuit", "1").upper()
+            if section.only_updates and (*sorted(ends), circuit) not in self._three_windings:
+                self._draft.leave_out("transformer", _ONLY_UPDATED)
+                continue
             new = _ThreeWinding(dict.fromkeys(ends, True), circuit, row)
             found = self._three_windings.setdefault((*sorted(ends), circuit), new)
             for end, winding in zip(ends, ("pri", "sec", "ter"), strict=True):
@@ -110,7 +147,7 @@ class Branches:
         """Returns the nodes that are no bus: only switches reach them, and they lead nowhere."""
         switches = [branch for branch in self._branches.values() if branch.is_switch]
         links = [(switch.start, switch.end) for switch in switches]
-        closed = [(switch.start, switch.end) for switch in switches if switch.closed]
+        closed = [(switch.start, switch.end) for switch in switches if switch.in_service]
         group = groups_of((bus for link in links for bus in link), closed)
         wired = {group[bus] for bus in self.buses(with_switches=False) & group.keys()}
         dead = {bus for bus in group if group[bus] not in wired}
@@ -124,7 +161,7 @@ class Branches:
         spare = {bus for bus in dead if group[bus] not in in_use and bus in self._keys}
         self._draft.leave_out("node", "with nothing but switches", len(spare))
         for switch in switches:
-            if switch.closed and spare.isdisjoint((switch.start, switch.end)):
+            if switch.in_service and spare.isdisjoint((switch.start, switch.end)):
                 self._draft.switches.add(switch.start, switch.end, switch.row)
         return spare
 
@@ -139,11 +176,16 @@ class Branches:
             start, end = branch.start, branch.end
             star, far = (start, end) if end in windings.get(start, ()) else (end, start)
             if far in windings.get(star, ()):
-                windings[star][far] &= branch.closed
+                windings[star][far] &= branch.in_service
             elif not branch.is_switch:
                 transformer = branch.device.startswith("transformer")
                 self._draft.add_circuit(
-                    start, end, branch.row, in_service=branch.closed, transformer=transformer
+                    start,
+                    end,
+                    branch.row,
+                    in_service=branch.in_service,
+                    transformer=transformer,
+                    parallel=branch.parallel,
                 )
         rows = {found.star: found.row for found in self._three_windings.values()}
         return [

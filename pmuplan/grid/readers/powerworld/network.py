@@ -9,6 +9,7 @@ from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.powerworld import objects
 from pmuplan.grid.readers.powerworld.branches import Branches
+from pmuplan.grid.readers.powerworld.multisection import multi_section_lines
 from pmuplan.grid.readers.powerworld.objects import BusKeys, Record, name_and_kv, records_of
 from pmuplan.grid.readers.powerworld.scripts import check_script
 from pmuplan.grid.readers.powerworld.sections import SCRIPT, Section, read_sections, unquoted
@@ -23,6 +24,11 @@ _DEVICES = {
     "gemotor": Injection.LOAD,
     "mtdcconverter": Injection.OTHER,  # its second bus is a DC bus
 }
+_POWERS = {
+    **dict.fromkeys(("load", "reactive load", "apparent load"), Injection.LOAD),
+    **dict.fromkeys(("generation", "reactive generation"), Injection.GENERATOR),
+}
+_STEPPED_SHUNTS = ("fixed", "discrete", "bus shunt")
 _DC_LINES = ("dctransmissionline", "vscdcline")
 _WHOLE_CASE = "in Simulator, save the complete case as an auxiliary file"
 
@@ -54,8 +60,13 @@ class _Case:
                 self._branches.read_three_windings(section)
             elif section.kind in _DEVICES:
                 self._read_devices(section)
+            elif section.kind == "shunt":
+                self._read_shunts(section)
             elif section.kind not in ("bus", "substation"):
                 self._read_other(section)
+        lines = multi_section_lines(self._all("multisectionline"), self._keys)
+        self._draft.mark_fictitious(*(bus for line in lines for bus in line.dummies))
+        self._branches.open_at({bus for line in lines if line.opened_at for bus in line.dummies})
         self._check_end()
         spare = self._branches.connect_switches(self._has_devices)
         star_stays = wire_stars(self._draft, self._branches.connect_circuits(self._has_devices))
@@ -70,6 +81,9 @@ class _Case:
     def _all(self, *kinds: str) -> list[Section]:
         return [section for section in self._sections if section.kind in kinds]
 
+    def _lists(self, *kinds: str) -> bool:
+        return not all(section.only_updates for section in self._all(*kinds))
+
     def _count(self, kind: str) -> int:
         """Later sections add fields to the same objects."""
         return max((len(list(section.records())) for section in self._all(kind)), default=0)
@@ -82,6 +96,9 @@ class _Case:
                 bus = self._bus_id(section, row, record)
                 if bus in known:
                     known[bus].update(record)
+                elif section.only_updates:
+                    self._draft.leave_out("bus", "named only by an update")
+                    continue
                 else:
                     new[bus] = record
                     self._buses.append((bus, row, record))
@@ -93,7 +110,7 @@ class _Case:
                 self._branches.stars.add(bus)
             if record.get("slack", "").lower() == "yes":
                 self._draft.unaccounted("a slack bus with no generator", bus)
-            for field, kind in (("load", Injection.LOAD), ("generation", Injection.GENERATOR)):
+            for field, kind in _POWERS.items():
                 if number_in(record.get(field, "")):
                     self._inject(kind, bus)
         if not self._buses:
@@ -123,6 +140,18 @@ class _Case:
             else:
                 self._draft.unaccounted_anywhere(f"a {section.title} whose bus is not known")
 
+    def _read_shunts(self, section: Section) -> None:
+        for row, record in records_of(section, objects.SHUNT):
+            is_stepped = record.get("mode", "fixed").lower().startswith(_STEPPED_SHUNTS)
+            if is_stepped and record.get("svc", "none").lower() == "none":
+                continue
+            bus = self._keys.find(record.get("bus", ""), section, row)
+            if bus in self._keys:
+                self._draft.unaccounted("an SVC", bus)
+                self._has_devices.add(bus)
+            else:
+                self._draft.unaccounted_anywhere("an SVC whose bus is not known")
+
     def _read_other(self, section: Section) -> None:
         columns = [at for at, name in enumerate(section.fields) if objects.NAMES_A_BUS.match(name)]
         is_dc = section.kind in _DC_LINES
@@ -142,9 +171,9 @@ class _Case:
     def _check_end(self) -> None:
         """The format has no end mark, but a whole case has branches, generators and loads."""
         place = last_place(self._text)
-        if not self._all(*_BRANCHES, "3wxformer"):
+        if not self._lists(*_BRANCHES, "3wxformer"):
             raise cut_short(place, "it lists buses and no branches")
-        if missing := [kind for kind in ("Gen", "Load") if not self._all(kind.lower())]:
+        if missing := [kind for kind in ("Gen", "Load") if not self._lists(kind.lower())]:
             self._draft.unaccounted_anywhere(f"no {' or '.join(missing)} section")
         if self._sections[-1].kind not in (*_BRANCHES, "gen", "load"):
             return

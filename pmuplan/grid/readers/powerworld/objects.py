@@ -31,7 +31,10 @@ BUS: Names = {
     "node type": "topologybustype",
     "labels": "alllabels",
     "load": "busloadmw loadmw",
+    "reactive load": "busloadmvr busloadmvar loadmvr loadmvar",
+    "apparent load": "busloadmva loadmva",
     "generation": "busgenmw genmw",
+    "reactive generation": "busgenmvr busgenmvar genmvr genmvar",
 }
 SUBSTATION: Names = {
     "number": "subnum number",
@@ -44,8 +47,14 @@ BRANCH: Names = {
     "to": "busnum:1 busnumto busname_nomvolt:1 busnamenomkvto",
     "circuit": "linecircuit circuit",
     "status": "linestatus status",
+    "derived": "derivedstatus",
+    "online": "derivedonline online",
     "type": "branchdevicetype",
     "transformer": "linexfmr isxf",
+}
+MULTI_SECTION: Names = {
+    **{name: BRANCH[name] for name in ("from", "to", "circuit")},
+    "status": "mslinestatus linestatus status",
 }
 THREE_WINDING: Names = {
     "all": "busname_nomvolt:4",
@@ -60,6 +69,7 @@ THREE_WINDING: Names = {
     "ter status": "linestatus:2 statuster",
 }
 DEVICE: Names = {"bus": "busnum busname_nomvolt busnamenomkv"}
+SHUNT: Names = DEVICE | {"mode": "sscmode shuntmode", "svc": "svctype"}
 
 NAMES_A_BUS = re.compile(r"bus(num|name_?nom|identifier|$|:)|(from|to)bus")
 # What names a bus and yet injects nothing: shunts, groups, studies, models and drawings.

@@ -17,8 +17,9 @@ _HARMLESS = re.compile(
     r"|ctg(autoinsert|clearallresults|setasreference|solveall|write.*|save.*)|(ts|pv|qv|atc|gic).*"
     r"|(injectiongroup|interface|direction).*|setparticipationfactors|scale|exitprogram"
 )
-_PARTS_OF_THE_GRID = ("bus", "branch", "transformer", "3wxformer")
+_PARTS_OF_THE_GRID = ("bus", "branch", "transformer", "3wxformer", "multisectionline")
 _SHAPES_THE_GRID = re.compile(r"status|devicetype", re.IGNORECASE)
+_MAKES_AN_SVC = re.compile(r"svc|svsmo|continuous", re.IGNORECASE)
 
 
 def check_script(script: Section, follows_buses: bool) -> None:
@@ -42,6 +43,11 @@ def _is_harmless(action: str, kind: str, arguments: str, follows_buses: bool) ->
         return not follows_buses
     if action == "delete":
         return not (follows_buses and kind in _PARTS_OF_THE_GRID)
+    if action in ("setdata", "createdata") and (
+        (kind in _PARTS_OF_THE_GRID and _SHAPES_THE_GRID.search(arguments))
+        or (kind == "shunt" and _MAKES_AN_SVC.search(arguments))
+    ):
+        return False
     if action == "setdata":
-        return not (kind in _PARTS_OF_THE_GRID and _SHAPES_THE_GRID.search(arguments))
+        return True
     return bool(PASSIVE.fullmatch(kind) if action == "createdata" else _HARMLESS.fullmatch(action))

@@ -32,6 +32,8 @@ class Section:
     row: int
     fields: list[str] = field(default_factory=list)  # in lower case
     has_commas: bool = False
+    only_updates: bool = False  # its header says not to create an object that is not found
+    last_row: int = 0
     lines: list[tuple[int, str]] = field(default_factory=list)  # without comments and SUBDATA
 
     @property
@@ -52,6 +54,16 @@ class Section:
                 values = []
         if values:
             raise self._misfit(first)
+
+    def subdata(self, name: str, row: int, next_row: int) -> list[str]:
+        """The first value of each line in the SUBDATA of this name, between two records."""
+        values, is_inside = [], False
+        for line in self.text.lines[row : next_row - 1]:
+            if tag := _SUBDATA.match(line):
+                is_inside = not tag[1] and line[tag.end() :].split(">")[0].strip().lower() == name
+            elif is_inside:
+                values += _BLANK_PARTED.findall(line.partition("//")[0])[:1]
+        return list(map(unquoted, values))
 
     def _split(self, line: str, wanted: int) -> list[str]:
         if not self.has_commas:
@@ -81,7 +93,7 @@ def read_sections(text: Text) -> list[Section]:
     for row, piece in _pieces(text):
         if current is not None:
             if piece == "}":
-                current = None
+                current.last_row, current = row, None
             elif piece == "{":
                 raise cut_short(text.place(row), f"the {current.title} section above has no end")
             else:
@@ -134,7 +146,8 @@ def _section(text: Text, header: str, row: int) -> Section:
     if found is None:
         raise _no_header(text, row)
     fields = [name.lower().removesuffix(":0") for name in re.findall(r"[^\s,]+", found[2])]
-    return Section(text, found[1], row, fields, "CSV" in found[3].upper())
+    options = re.findall(r"\w+", found[3].upper())
+    return Section(text, found[1], row, fields, "CSV" in found[3].upper(), "NO" in options)
 
 
 def _no_header(text: Text, row: int) -> InputError:

@@ -46,7 +46,7 @@ def fill(
 
 def _level_facts(topology: Topology) -> dict[str, dict[str, Any]]:
     """What the buses of each voltage level share, as arguments of `Draft.add_bus`."""
-    substations = table(topology.network, "substations", "name", "country")
+    substations = table(topology.network, "substations")
     uses = Counter(row["name"] for row in substations.values())
     names = {
         substation: row["name"] if row["name"] and uses[row["name"]] == 1 else substation
@@ -63,7 +63,7 @@ def _level_facts(topology: Topology) -> dict[str, dict[str, Any]]:
             "substation": names.get(substation),
             "lat": position.get("latitude", math.nan),
             "lon": position.get("longitude", math.nan),
-            "fictitious": row["fictitious"],
+            "fictitious": row["fictitious"] or substations.get(substation, {}).get("fictitious"),
         }
     return facts
 
@@ -74,7 +74,7 @@ def _add_buses(draft: Draft, topology: Topology) -> None:
     for bus, row in topology.buses.items():
         if not topology.has_nodes(row["voltage_level_id"]):
             found[bus] = row["name"].strip(), row["voltage_level_id"], row["bus_id"]
-    busbars = table(topology.network, BUSBARS, "name", "voltage_level_id", "bus_id")
+    busbars = table(topology.network, BUSBARS)
     uses = Counter(row["name"] for row in busbars.values())
     for busbar, row in busbars.items():
         name, level = row["name"], row["voltage_level_id"]
@@ -88,6 +88,8 @@ def _add_buses(draft: Draft, topology: Topology) -> None:
             for other in others:
                 draft.add_alias(other, first)
 
+    for rows in (topology.buses, busbars):
+        draft.mark_fictitious(*(bus for bus in found if rows.get(bus, {}).get("fictitious")))
     facts = _level_facts(topology)
     kept = {members[0] for members in topology.members.values()}
     for bus in sorted(found, key=lambda bus: bus not in kept):

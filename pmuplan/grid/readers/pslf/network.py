@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from itertools import pairwise
 
 from pmuplan.diagnostics import quote, refuse
 from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.pslf.epc import Record, read_sections
+from pmuplan.grid.readers.repeats import Listing, standing
 from pmuplan.grid.readers.source import Source
 from pmuplan.grid.readers.values import Values, distinct_names, is_quoted, number_in, text_of
 from pmuplan.grid.readers.windings import WINDINGS, Star, wire_stars
@@ -22,6 +23,8 @@ _INJECTIONS = {
     "dc converter": Injection.OTHER,
     "vs converter": Injection.OTHER,
 }
+_STEPPED_SHUNTS = (None, 0, 1, 3, 4)  # the other types of SVD are SVCs and STATCOMs
+_SHORTEST_CUT = 7  # a name cut to 8 characters, of which the last is a blank
 _TOPOLOGY = ("bus", "branch", "transformer", "breaker", "substation", "dc bus", "dc line")
 _PASSIVE = (
     *("shunt", "svd", "area", "zone", "owner", "ba", "interface", "interface branch"),
@@ -50,8 +53,11 @@ class _Case:
     def read(self) -> Grid:
         draft, sections = self._draft, self._sections
         self._add_lines()
-        for record in sections["breaker"]:
+        for record in standing(draft, sections["breaker"], self._breaker_listing):
             self._add_breaker(record)
+        for record in sections["svd"]:
+            if number_in(record.value(1)) not in _STEPPED_SHUNTS:
+                draft.unaccounted("an SVC", self._bus(record.keys, record.row))
         for name, records in sections.items():
             if name in _INJECTIONS:
                 for record in records:
@@ -59,7 +65,8 @@ class _Case:
             elif name not in _TOPOLOGY and name not in _PASSIVE:
                 for record in records:
                     self._doubt(f"section {quote(name)}", record)
-        stars = [star for star in map(self._add_transformer, sections["transformer"]) if star]
+        transformers = standing(draft, sections["transformer"], self._transformer_listing)
+        stars = [star for star in map(self._add_transformer, transformers) if star]
         self._add_buses(wire_stars(draft, stars))
         draft.dc_buses, draft.dc_links = len(sections["dc bus"]), len(sections["dc line"])
         return draft.finish(self._problems)
@@ -92,22 +99,48 @@ class _Case:
         return [
             number
             for number, name in pairwise(fields)
-            if is_quoted(name) and number in self._names and self._names[number] == text_of(name)
+            if is_quoted(name)
+            and number in self._names
+            and _agree(self._names[number], text_of(name))
         ]
 
     def _add_lines(self) -> None:
         """The sections of a line are one circuit, which is out of service if any of them is."""
         lines: dict[tuple[str, ...], list[Record]] = defaultdict(list)
-        for record in self._sections["branch"]:
-            self._require(record, "branch", keys=7, data=1)
-            circuit = (text_of(record.key(6)) or "1").upper()
-            lines[(*sorted(self._ends(record)), circuit)].append(record)
+        for record in standing(self._draft, self._sections["branch"], self._section_listing):
+            lines[(*sorted(self._ends(record)), _circuit_id(record))].append(record)
         for (start, end, _), records in lines.items():
-            # Status 2 is a series capacitor that is bypassed.
-            statuses = [self._values.status(record.value(0), record.row, 2) for record in records]
-            self._draft.add_circuit(start, end, records[0].row, in_service=all(statuses))
-            repeats = len(records) - len({record.key(7) for record in records})
-            self._draft.leave_out("branch", "with another's circuit id", repeats)
+            self._draft.add_circuit(
+                start,
+                end,
+                records[0].row,
+                in_service=all(map(self._is_closed, records)),
+                parallel=min(Counter(record.key(7) for record in records).values()),
+            )
+
+    def _is_closed(self, section: Record) -> bool:
+        """Status 2 is a series capacitor that is bypassed."""
+        return bool(self._values.status(section.value(0), section.row, 2))
+
+    def _section_listing(self, record: Record) -> Listing:
+        self._require(record, "branch", keys=7, data=1)
+        circuit = _circuit_id(record), record.key(7)
+        return Listing(self._ends(record), circuit, record.row, self._is_closed(record))
+
+    def _breaker_listing(self, record: Record) -> Listing:
+        ends = self._named_buses(record.keys)
+        circuit = _circuit_id(record) if len(ends) == 2 else None
+        return Listing(ends, circuit, record.row, record.value(0) == "1")
+
+    def _transformer_listing(self, record: Record) -> Listing:
+        self._require(record, "transformer", keys=6, data=1)
+        tertiary = self._inner_bus(record, 9)
+        ends = self._ends(record) + ([tertiary] if tertiary else [])
+        status = self._values.status(record.value(0), record.row, 4)
+        return Listing(ends, _circuit_id(record), record.row, status == 1)
+
+    def _inner_bus(self, record: Record, at: int) -> str | None:
+        return self._bus(record.data[at : at + 3], record.row) if record.value(at) else None
 
     def _add_breaker(self, record: Record) -> None:
         ends = self._named_buses(record.keys)
@@ -118,17 +151,13 @@ class _Case:
 
     def _add_transformer(self, record: Record) -> Star | None:
         """One that lists its star bus is returned, to be connected last."""
-        self._require(record, "transformer", keys=6, data=1)
-        row, ends = record.row, self._ends(record)
-        star, tertiary = (
-            self._bus(record.data[at : at + 3], row) if record.value(at) else None for at in (6, 9)
-        )
-        ends += [tertiary] if tertiary else []
+        ends, _, row, _ = self._transformer_listing(record)
+        star = self._inner_bus(record, 6)
         windings = WINDINGS[self._values.status(record.value(0), row, 4)]
         connected = [ends[winding] for winding in windings if winding < len(ends)]
         if star in self._names and star not in ends:
             return Star(star, connected, row)
-        if tertiary:
+        if len(ends) == 3:
             self._draft.add_three_winding(connected, row)
         else:
             in_service = len(connected) == 2
@@ -151,28 +180,55 @@ class _Case:
         links = (draft.circuits, draft.switches)
         connected = {bus for side in links for bus in side.starts + side.ends}
         connected.update(bus for ends, _ in draft.windings for bus in ends)
-        listed = {record.key(0): text_of(record.key(1)) for record in self._sections["substation"]}
-        substations = {(key, listed[key]): name for key, name in distinct_names(listed).items()}
-        for record in self._sections["bus"]:
+        buses = self._sections["bus"]
+        for record, (substation, position) in zip(buses, self._substations(), strict=True):
             row, bus = record.row, str(values.whole(record.key(0), record.row))
             if not star_stays.get(bus, True):
                 continue
             kind = values.whole(record.value(0), row)
             is_isolated = bool(number_in(record.value(13))) and bus not in connected
-            # Versions differ in where they put the substation's number and name.
-            rest = record.keys[3:] + record.data[16:]
-            pairs = zip(rest, map(text_of, rest[1:]), strict=False)
+            own = [number_in(record.value(at)) or 0 for at in (14, 15)]
+            lat, lon = own if any(own) else position
             draft.add_bus(
                 bus,
                 row,
                 name=self._names[bus],
                 kv=values.number(record.key(2), row),
                 area=str(values.whole(record.value(4), row, 1)),
-                substation=next(filter(None, map(substations.get, pairs)), None),
-                lat=number_in(record.value(14)) or 0,
-                lon=number_in(record.value(15)) or 0,
+                substation=substation,
+                lat=lat,
+                lon=lon,
                 virtual=bus in star_stays,
                 in_service=abs(kind) != _ISOLATED and not is_isolated,
             )
             if kind in _SWING:
                 draft.unaccounted("a swing bus with no generator", bus)
+
+    def _substations(self) -> list[tuple[str | None, list[float]]]:
+        """For each bus, the name of its substation and where that lies."""
+        listed = {record.key(0): record for record in self._sections["substation"]}
+        names = {key: text_of(record.key(1)) for key, record in listed.items()}
+        keys = []
+        for record in self._sections["bus"]:
+            # Versions differ in where they put the substation's number and name.
+            pairs = pairwise(record.keys[3:] + record.data[16:])
+            named = ((key, text_of(name)) for key, name in pairs if key in listed)
+            key, name = next((one for one in named if _agree(names[one[0]], one[1])), ("", None))
+            if name and len(name) > len(names[key] or ""):
+                names[key] = name
+            keys.append(key)
+        found = {
+            key: (name, [number_in(listed[key].value(at)) or 0 for at in (0, 1)])
+            for key, name in distinct_names(names).items()
+        }
+        return [found.get(key, (None, [0, 0])) for key in keys]
+
+
+def _circuit_id(record: Record) -> str:
+    return (text_of(record.key(6)) or "1").upper()
+
+
+def _agree(one: str | None, other: str | None) -> bool:
+    """Tables differ in how much of a name they keep."""
+    short, long = sorted((one or "", other or ""), key=len)
+    return short == long or (len(short) >= _SHORTEST_CUT and long.startswith(short))

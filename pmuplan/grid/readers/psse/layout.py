@@ -101,14 +101,14 @@ def read_header(lines: Lines) -> Header:
         raise refuse("wrong-format", message, remedy, place)
     if revision <= LAST_WITH_BUS_SHUNTS:
         # Old files seldom state a revision, and their writers disagree on where layouts change.
-        likely = _revisions_by_content(lines, revision)
         noted = re.search(r"PSS\S{1,4}E[- ](\d\d)\b", place.text or "")
         claimed = revision or (int(noted[1]) if noted else 0)
+        likely = _revisions_by_content(lines, revision, claimed)
         revision = claimed if claimed in likely else likely[0]
     return Header(revision, header[0].strip() == "1")
 
 
-def _revisions_by_content(lines: Lines, stated: int) -> tuple[int, ...]:
+def _revisions_by_content(lines: Lines, stated: int, claimed: int) -> tuple[int, ...]:
     """The revisions whose layout the records have, the most usual first."""
     bus = lines.peek() or BLANKS
     if not is_quoted(bus[1]) and (is_quoted(bus[9]) or ("." in bus[3] and "." in bus[2])):
@@ -119,7 +119,7 @@ def _revisions_by_content(lines: Lines, stated: int) -> tuple[int, ...]:
     ):
         return (33, 32, 31)
     ends = list(islice(lines.ends_ahead(), len(SECTIONS)))
-    has_ratios = _has_ratios(ends[2]) if len(ends) > 2 else None
+    has_ratios = _has_ratios(ends[2], claimed) if len(ends) > 2 else None
     if has_ratios or (has_ratios is None and OLDEST <= stated <= LAST_WITH_RATIOS):
         return (26, 25, 24) if stated != OLDEST or is_quoted(bus[1]) else (OLDEST,)
     if stated > 28 or (not stated and not _lacks_vsc([end.peek() or BLANKS for end in ends])):
@@ -127,17 +127,22 @@ def _revisions_by_content(lines: Lines, stated: int) -> tuple[int, ...]:
     return (28, 27)
 
 
-def _has_ratios(branches: Lines) -> bool | None:
+def _has_ratios(branches: Lines, claimed: int) -> bool | None:
     """A ratio and an angle move a branch's status from field 14 to 16. None if none shows."""
-    is_long = has_shunts = False
+    is_long = is_short = has_shunts = has_status = False
     while (fields := branches.take()) and not is_lone_zero(fields):
         if number_in(fields[13]) == 1:  # a status: no line has such a shunt
             return False
         is_long = is_long or bool(fields[15].strip())
+        is_short = is_short or not fields[13].strip()
         has_shunts = has_shunts or "." in fields[13]
+        has_status = has_status or (fields[13].strip() == "0" and "." in fields[12])
     following = branches.peek() or BLANKS
     if has_shunts or is_quoted(following[3]):  # the latter is a transformer's circuit id
         return has_shunts
+    # Where closed lines omit their status, an open one is long in the later layout too.
+    if is_short and (has_status or claimed > LAST_WITH_RATIOS):
+        is_long = False
     return is_long or is_quoted(following[2]) or "ADJUST" in branches.line.upper() or None
 
 

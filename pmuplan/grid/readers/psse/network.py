@@ -11,11 +11,13 @@ from pmuplan.diagnostics import InputError, Place, Problems, quote, refuse, some
 from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.psse.substations import End, Substation, Terminal, Wiring
+from pmuplan.grid.readers.repeats import Listing, standing
 from pmuplan.grid.readers.source import bad_field
-from pmuplan.grid.readers.values import Values, distinct_names, text_of
+from pmuplan.grid.readers.values import Values, distinct_names, number_in, text_of
 from pmuplan.grid.readers.windings import WINDINGS
 
 _SWING, _ISOLATED = 3, 4
+_CONTINUOUS = 2  # the MODSW of a switched shunt that stands for an SVC or a STATCOM
 _EXTENDED_NAME = re.compile(r"""\s*(?:['"].{1,40}['"]|.{1,20}\s\d{1,4}\.?\d{0,6})\s*""")
 _LINE, _SWITCH, _TRANSFORMER = "line", "switch", "transformer"
 
@@ -31,6 +33,10 @@ class _Branch(NamedTuple):
     def ends(self) -> list[End]:
         buses, circuit = frozenset(self.buses), _device_id(self.circuit)
         return [(bus, buses, circuit) for bus in self.connected]
+
+    def listing(self) -> Listing:
+        circuit = self.kind, _device_id(self.circuit)
+        return Listing(self.buses, circuit, self.row, self.connected == self.buses)
 
 
 class Case:
@@ -82,6 +88,10 @@ class Case:
             str(cell).strip().lstrip("-0").removesuffix(".0") for cell in cells
         )
 
+    def switched_shunt(self, bus: Any, mode: Any) -> None:
+        if number_in(str(mode)) == _CONTINUOUS:
+            self.unaccounted("an SVC", [bus])
+
     def adds_to_another(self) -> None:
         self.draft.unaccounted_anywhere("a header that adds this case to another (IC is 1)")
 
@@ -96,9 +106,9 @@ class Case:
         self._branches.append(_Branch(_LINE, buses, connected, circuit, row))
 
     def switch(self, row: int, start: Any, end: Any, circuit: Any, status: Any) -> None:
-        if self.values.status(status, row, 2):  # 2 is stuck closed
-            buses = self.bus_id(start, row), self.bus_id(end, row)
-            self._branches.append(_Branch(_SWITCH, buses, buses, circuit, row))
+        buses = self.bus_id(start, row), self.bus_id(end, row)
+        connected = buses if self.values.status(status, row, 2) else ()  # 2 is stuck closed
+        self._branches.append(_Branch(_SWITCH, buses, connected, circuit, row))
 
     def transformer(self, row: int, *fields: Any) -> int:
         """Takes three buses, the circuit id and the status. Returns the number of windings."""
@@ -146,6 +156,7 @@ class Case:
         substation.terminals.append(Terminal(near, number, kind, _device_id(device), buses))
 
     def finish(self, problems: Problems) -> Grid:
+        self._branches = standing(self.draft, self._branches, _Branch.listing)
         if self.substations:
             self._rewire(problems)
         draft = self.draft

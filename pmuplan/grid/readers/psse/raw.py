@@ -133,6 +133,11 @@ class _Reader:
             first = 3 if self._revision <= layout.LAST_WITH_BUS_SHUNTS else 4
             for fields in records:
                 self._case.line_group(self._lines.row, fields[first : first + 9])
+        elif section == "switched shunt":
+            for fields in records:
+                # Revision 35 put an id before the mode, which moves a voltage out of field 5.
+                has_id = is_quoted(fields[1]) or (self._revision >= 35 and "." not in fields[4])
+                self._case.switched_shunt(fields[0], fields[2 if has_id else 1])
 
     def _doubt(self, what: str, fields: Fields) -> None:
         cells = [field.strip() for field in fields if "." not in field]

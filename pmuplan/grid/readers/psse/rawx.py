@@ -64,6 +64,8 @@ def read(source: Source) -> Grid:
     for name, (kind, fields) in _INJECTIONS.items():
         for row, device in table(name):
             case.inject(kind, row, *map(device.get, fields.split()))
+    for _, shunt in table("swshunt"):
+        case.switched_shunt(shunt.get("ibus"), shunt.get("modsw"))
     case.draft.dc_links = sum(len(table(name)) for name in ("twotermdc", "vscdc", "ntermdc"))
     for row, group in table("msline"):
         case.line_group(row, (bus for field, bus in group.items() if field.startswith("dum")))

@@ -47,16 +47,23 @@ _HEADERS = {
     "tags": "tags tag 标签",
     "virtual": "virtual 虚拟 虚拟节点",
     "from": (
-        "frombus from frombusid frombusnumber frombusno fbus bus0 fromnode fromid busfrom hvbus "
+        "frombusnumber frombusnum fromnumber fromnum fromno busnumfrom frombusid frombusno "
+        "frombus from fbus bus0 fromnode fromid busfrom hvbus "
         "busa node1 bus1 ibus startbus sendingbus source start frombusname fromname 首端 "
         "首端母线 首端节点 首端编号 首节点 起点 始端 起始母线 起始节点 送端 i侧母线 高压侧 "
-        "高压侧母线"
+        "高压侧母线 busnum"
     ),
     "to": (
-        "tobus to tobusid tobusnumber tobusno tbus bus2 bus1 tonode toid busto lvbus busb node2 "
+        "tobusnumber tobusnum tonumber tonum tono busnumto tobusid tobusno "
+        "tobus to tbus bus2 bus1 tonode toid busto lvbus busb node2 "
         "jbus endbus receivingbus target end tobusname toname 末端 末端母线 末端节点 末端编号 "
-        "末节点 终点 终端 终止母线 终止节点 受端 j侧母线 低压侧 低压侧母线"
+        "末节点 终点 终端 终止母线 终止节点 受端 j侧母线 低压侧 低压侧母线 busnum1"
     ),
+    "from name": "frombusname fromname busnamefrom",
+    "to name": "tobusname toname busnameto",
+    "circuit id": "circuitid cktid ckt linecircuit circuit",
+    "device": "branchdevicetype devicetype branchtype",
+    "transformer": "xfrmr isxf linexfmr",
     "third": "mvbus kbus tertiarybus 中压侧 中压侧母线",
     "circuits": (
         "circuits numparallel parallel numberofcircuits noofcircuits numcircuits ncircuits "
@@ -66,7 +73,7 @@ _HEADERS = {
     # These may also head a year or a power, so only a plain yes or no counts.
     "on": (
         "isinservice linestatus branchstatus isactive enabled available connected energized "
-        "energised st"
+        "energised st derivedstatus online derivedonline"
     ),
     "off": "outofservice outserv disabled inactive decommissioned retired planned 停运 是否停运",
     "unbuilt": "underconstruction 在建 是否在建",
@@ -78,8 +85,8 @@ _HEADERS = {
     "load": "mwload pd loadmw pload load 有功负荷 负荷",
     "reactive load": "mvarload qd loadmvar qload 无功负荷",
     "at": (
-        "busid bus genbus busnumber busno node ibus 母线编号 节点编号 母线 节点 所在母线 "
-        "母线名称 busname"
+        "busid bus genbus busnumber busnum numberofbus busno node ibus 母线编号 节点编号 母线 "
+        "节点 所在母线 母线名称 busname"
     ),
 }
 GRID_HEADERS: Headers = {field: headers.split() for field, headers in _HEADERS.items()}

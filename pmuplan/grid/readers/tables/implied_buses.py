@@ -28,7 +28,9 @@ def add_implied_buses(draft: Draft, rows: Sequence[Cells], problems: Problems) -
             voltages[bus].add(rows[row].number("kv"))
     spellings: dict[str, str] = {}
     for bus, row in first.items():
-        draft.add_bus(bus, row, kv=min(voltages[bus]) if len(voltages[bus]) == 1 else math.nan)
+        names = {rows[row].text(end): rows[row].text(f"{end} name") for end in ("from", "to")}
+        kv = min(voltages[bus]) if len(voltages[bus]) == 1 else math.nan
+        draft.add_bus(bus, row, name=None if names.get(bus) in ("", bus) else names.get(bus), kv=kv)
         if _NO_VALUE.fullmatch(bus):
             message = f"a circuit ends at {quote(bus)}, which stands for a missing value"
             remedy = "name its bus or, if that is the name, list it in a table of buses"

@@ -8,7 +8,7 @@ from collections.abc import Container
 from pmuplan.diagnostics import Problems, quote
 from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.readers.tables.bus_names import BusNames
-from pmuplan.grid.readers.tables.cells import TOTALS, Cells
+from pmuplan.grid.readers.tables.cells import Cells
 from pmuplan.grid.readers.tables.files import Table
 from pmuplan.grid.readers.tables.headers import (
     BUSES,
@@ -18,6 +18,7 @@ from pmuplan.grid.readers.tables.headers import (
     STORAGE,
 )
 from pmuplan.grid.readers.tables.sorting import Sorted, bus_columns
+from pmuplan.grid.readers.tables.totals import is_total_label
 
 _INJECTIONS = {
     GENERATORS: Injection.GENERATOR,
@@ -68,7 +69,7 @@ def add_devices(
                     draft.inject(injection, bus)
                 elif buses := names.candidates(typed):
                     draft.unaccounted(f"{kind} at a name that buses share", *buses)
-                elif typed.lower() not in TOTALS:
+                elif not is_total_label(typed):
                     lost = lost or cells
             if lost and draft.tells_injections:
                 draft.unaccounted_anywhere(f"{kind} at an unknown bus")

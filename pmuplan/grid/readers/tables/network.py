@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from pmuplan.diagnostics import InputError, Place, Problems, quote, refuse, some
 from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.model import Grid
+from pmuplan.grid.readers.repeats import Listing, standing
 from pmuplan.grid.readers.source import Source
-from pmuplan.grid.readers.tables import andes, injections, pandapower_sheets, pypsa_rules
+from pmuplan.grid.readers.tables import andes, injections, pandapower_sheets, pypsa_rules, totals
 from pmuplan.grid.readers.tables.bus_names import BusNames
-from pmuplan.grid.readers.tables.cells import TOTALS, Cells
+from pmuplan.grid.readers.tables.cells import Cells
 from pmuplan.grid.readers.tables.files import Sheets, Table, sheets_of
 from pmuplan.grid.readers.tables.headers import (
     BUSES,
@@ -25,9 +27,11 @@ from pmuplan.grid.readers.tables.headers import (
 )
 from pmuplan.grid.readers.tables.implied_buses import add_implied_buses
 from pmuplan.grid.readers.tables.side_files import unopened_devices
-from pmuplan.grid.readers.tables.sorting import JOINING, sort_tables
+from pmuplan.grid.readers.tables.sorting import FACTS, JOINING, sort_tables
+from pmuplan.grid.readers.tables.statuses import with_one_status
 
 _SYNONYMS = {"bus": "id", "in_service": "status"}
+_SWITCH = re.compile(r"(?:circuit )?breaker|(?:load break |ground )?disconnect(?:or)?|switch|fuse")
 # Why a bus is left out.
 _DC, _OTHER_CARRIER, _UNBUILT = "DC", "of another carrier", "under construction"
 
@@ -75,6 +79,15 @@ class _Reader:
             else sort_tables(sheets, origin.problems)
         )
         self._tables = self._found.tables
+        is_pypsa = pypsa_rules.is_pypsa(sheets, origin.format)
+        for tables in self._tables.values():
+            if is_pypsa:
+                tables[:] = (
+                    pypsa_rules.as_pypsa_reads(table, origin.columns, origin.problems)
+                    for table in tables
+                )
+            elif "status" not in origin.columns:
+                tables[:] = map(with_one_status, tables)
         self._year = pypsa_rules.first_period(sheets)
         self._cells: list[Cells] = []
         format = origin.format or self._found.format
@@ -87,16 +100,24 @@ class _Reader:
     def read(self) -> Grid:
         draft, problems = self._draft, self._origin.problems
         self._check_headers()
-        self._add_buses()
+        uses = Counter(end.casefold() for end in self._ends_in(*JOINING))
+        self._add_buses(uses)
+        uses.update(bus.casefold() for bus in draft.buses.ids)
         for kind in JOINING:
             for table in self._tables[kind]:
-                for row, cells in self._rows(table):
-                    if not _is_total(cells, problems):
-                        self._add_link(kind, row, cells)
+                rows = [
+                    (row, cells)
+                    for row, cells in self._rows(table)
+                    if not totals.is_total_of_circuits(cells, uses, problems)
+                ]
+                if table.has("circuit id") and kind not in (DC_LINKS, PROCESSES):
+                    rows = standing(draft, rows, self._listing)
+                for row, cells in rows:
+                    self._add_link(kind, row, cells)
         if not self._tables[BUSES]:
             add_implied_buses(draft, self._cells, problems)
             self._names = BusNames(draft.buses)
-            unused = self._ends_in(*JOINING) - set(draft.buses.ids)
+            unused = set(self._ends_in(*JOINING)) - set(draft.buses.ids)
             self._left_out = dict.fromkeys(unused, "out of service")
         draft.tells_injections = injections.tells_injections(self._found)
         injections.add_devices(draft, self._found, self._names, self._left_out, problems)
@@ -146,18 +167,26 @@ class _Reader:
             self._cells.append(Cells(table, line, values))
             yield len(self._cells) - 1, self._cells[-1]
 
-    def _ends_in(self, *kinds: str) -> set[str]:
+    def _ends_in(self, *kinds: str) -> list[str]:
         tables = (table for kind in kinds for table in self._tables[kind])
         rows = (Cells(table, *row) for table in tables for row in table.rows)
-        return {cells.text(end) for cells in rows for end in ("from", "to")}
+        return [cells.text(end) for cells in rows for end in ("from", "to")]
 
-    def _add_buses(self) -> None:
+    def _listing(self, numbered: tuple[int, Cells]) -> Listing:
+        row, cells = numbered
+        ends = [self._bus(cells.text(end)) for end in ("from", "to", "third")]
+        return Listing(ends, cells.text("circuit id").upper() or None, row, cells.in_service)
+
+    def _add_buses(self, ends: Counter[str]) -> None:
         draft = self._draft
         draft.dc_buses = self._found.dc_buses
         for table in self._tables[BUSES]:
             powers = injections.power_columns(table)
-            wired = self._ends_in(LINES, TRANSFORMERS) if table.has("carrier") else set()
+            wired = set(self._ends_in(LINES, TRANSFORMERS) if table.has("carrier") else ())
             for row, cells in self._rows(table):
+                if totals.is_total_of_buses(cells, ends, self._origin.problems):
+                    draft.leave_out("row", "of totals left out")
+                    continue
                 bus, carrier = cells.bus("id" if table.has("id") else "name"), cells.text("carrier")
                 if pypsa_rules.is_dc(carrier) or cells.flag("dc", False):
                     self._left_out[bus] = _DC
@@ -235,7 +264,10 @@ class _Reader:
     def _add_circuit(self, kind: str, row: int, cells: Cells) -> None:
         draft, in_service = self._draft, cells.in_service
         start, end = self._bus(cells.bus("from")), self._bus(cells.bus("to"))
-        if kind == SWITCHES:
+        device = (cells.text("device") or cells.text("type")).lower()
+        if FACTS.search(device):
+            draft.unaccounted("a FACTS device", start, end)
+        if kind == SWITCHES or _SWITCH.fullmatch(device):
             if in_service:
                 draft.switches.add(start, end, row)
         elif cells.text("third") not in ("", "0"):
@@ -244,28 +276,15 @@ class _Reader:
         else:
             kv = self._kv
             steps = kv.get(start, 0) > 0 and kv.get(end, 0) > 0 and kv[start] != kv[end]
+            is_marked = device.startswith("transformer") or cells.flag("transformer", False)
             draft.add_circuit(
                 start,
                 end,
                 row,
                 in_service=in_service,
-                transformer=kind == TRANSFORMERS or steps or cells.flag("transformer", False),
+                transformer=kind == TRANSFORMERS or steps or is_marked,
                 parallel=pypsa_rules.circuits_in(cells, self._origin.problems),
             )
-
-
-def _is_total(cells: Cells, problems: Problems) -> bool:
-    """Whether this is a last row of sums, which may add up the numbers of the buses too."""
-    if cells.line != cells.table.rows[-1][0] or cells.values[0].lower() not in TOTALS:
-        return False
-    ends = cells.text("from"), cells.text("to")
-    if all(end.isdecimal() for end in ends):
-        remedy = "delete it or, if it is a circuit, give it another name"
-        problems.warn(
-            "total-row", "this row looks like a total, and is not read", remedy, cells.place
-        )
-        return True
-    return not all(ends)
 
 
 def _no_header(table: Table, what: str, example: str) -> InputError:

@@ -4,17 +4,62 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Container
+from dataclasses import replace
 
-from pmuplan.diagnostics import InputError, Place, Problems, refuse
+from pmuplan.diagnostics import InputError, Place, Problems, plural, quote, refuse
 from pmuplan.grid.readers.tables.cells import Cells, plain_text
-from pmuplan.grid.readers.tables.files import Sheets
+from pmuplan.grid.readers.tables.files import Sheets, Table
+from pmuplan.grid.readers.tables.statuses import STATUS_FIELDS, taken_out
 
 PERIODS = "investment_periods"
+# The attributes that shape PyPSA's grid. It keeps any other column, and ignores it.
+_ATTRIBUTES = {
+    **dict.fromkeys(("id", "third", "on", "off", "circuit id", "device"), ""),
+    "name": "name",
+    "from": "bus0",
+    "to": "bus1",
+    "at": "bus",
+    "status": "active",
+    "circuits": "num_parallel",
+    "kv": "v_nom",
+}
 _AC = re.compile(r"|(?:hv)?ac|el|elec|electricity")
 _DC = re.compile(r"(?:hv)?dc")
 _NOT_ELECTRIC = re.compile(
     r"h2|hydrogen|co2.*|.*\b(?:heat|gas|battery|oil|coal|lignite|biomass|water|steam)\b.*|.*heat"
 )
+
+
+def is_pypsa(sheets: Sheets, format: str | None) -> bool:
+    """Whether PyPSA itself wrote these tables. Others borrow its headers, and mean their own."""
+    if format:
+        return format.startswith("PyPSA")
+    return bool(sheets.keys() & {"network", "snapshots"}) and any(
+        {"name", "bus0", "bus1"} <= set(sheets[name]().titles)
+        for name in sheets.keys() & {"lines", "transformers"}
+    )
+
+
+def as_pypsa_reads(table: Table, stated: Container[str], problems: Problems) -> Table:
+    """The user's own columns do not change the grid, unless the scenario names them."""
+    columns = dict(table.columns)
+    for field, attribute in _ATTRIBUTES.items():
+        if field not in stated:
+            columns.pop(field, None)
+            if attribute and attribute in table.header[1]:
+                columns[field] = table.header[1].index(attribute)
+    table = replace(table, columns=columns)
+    out = taken_out(table, [columns.get(field) for field in STATUS_FIELDS])
+    rows = (Cells(table, *row) for row in table.rows if row[0] in out)
+    if kept := [cells for cells in rows if cells.in_service]:
+        message = (
+            f"column {quote(out[kept[0].line])} takes out {plural(len(kept), 'row')}, first this "
+            "one, but PyPSA ignores that column, and so it is not used"
+        )
+        remedy = "set `active` to False, or name the column as grid.columns.status"
+        problems.warn("ignored-status", message, remedy, kept[0].place)
+    return table
 
 
 def is_dc(carrier: str) -> bool:

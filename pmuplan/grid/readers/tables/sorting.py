@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pmuplan.diagnostics import Problems, quote
 from pmuplan.grid.readers.tables.files import Sheets, Table
@@ -26,6 +26,7 @@ from pmuplan.grid.readers.tables.headers import (
 
 JOINING = (LINES, TRANSFORMERS, SWITCHES, DC_LINKS, PROCESSES)
 DEVICES = (GENERATORS, SMALL_GENERATORS, LOADS, STORAGE)
+_ALWAYS_THERE = (BUSES, LINES, GENERATORS, LOADS)  # every grid has some
 
 # Words for things at buses that inject nothing.
 _PASSIVE = re.compile(
@@ -41,6 +42,9 @@ _DESCRIPTIVE = re.compile(
 _NEUTRAL = re.compile(
     r"(?:bus|buses|node|line|transformer|trafo|data|table|list|fixed|switched|existing|bank"
     r"|impedance|global|investment|std)s?|母线|节点|并联|数据|表"
+)
+FACTS = re.compile(
+    r"(?<![a-z])(?:sv[cg]|statcom|tcsc|sssc|upfc|facts|continuous)(?![a-z])", re.IGNORECASE
 )
 _BUS_TITLE = re.compile(r"bus|node|terminal|^(?:from|to)$|母线|节点", re.IGNORECASE)
 
@@ -75,6 +79,10 @@ def sort_tables(sheets: Sheets, problems: Problems) -> Sorted:
             continue
         table, kind = load(), named.get(name) or kind_hinted(name)
         joins = table.has("from", "to")
+        if name in named and not (table.rows or (table.header[1] and kind not in _ALWAYS_THERE)):
+            message = f"the table {quote(name)} is empty"
+            remedy = "export it again or, if it is not needed, remove it"
+            problems.warn("empty-table", message, remedy, table.place(table.header[0]))
         if name not in named:
             kind = kind or (
                 LINES if joins else BUSES if table.has("id") and not tables[BUSES] else None
@@ -91,6 +99,11 @@ def sort_tables(sheets: Sheets, problems: Problems) -> Sorted:
         lacks_buses = (kind in DEVICES and not table.has("at")) or (kind == PROCESSES and not joins)
         if name and (not kind or lacks_buses) and not _is_passive(name, table):
             found.unread[name] = table
+        elif not kind and bus_columns(table):
+            # A list of shunts may hold SVCs.
+            rows = [row for row in table.rows if any(map(FACTS.search, row[1]))]
+            if rows:
+                found.unread[name] = replace(table, rows=rows)
     if "" in sheets and not tables[LINES]:
         tables[LINES] = tables.pop(BUSES)
     return found
