@@ -1,7 +1,6 @@
 """Small covering problems with no grid behind them, and their answers by enumeration."""
 
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 from scipy import sparse
@@ -74,7 +73,7 @@ KINDS = [random_cover, tree_cover, conditional_cover]
 
 
 def choices(width):
-    return np.array(list(product([False, True], repeat=width)), dtype=bool).reshape(2**width, width)
+    return (np.arange(2**width)[:, None] >> np.arange(width)[::-1]) % 2 == 1
 
 
 def answers_of(cover):
@@ -82,5 +81,9 @@ def answers_of(cover):
     return options[(options @ rows.matrix.toarray().T >= rows.least).all(axis=1)]
 
 
-def best_of(cover):
-    return min(answers_of(cover), key=cover.items.score)
+def best_of(cover, answers=None):
+    items, answers = cover.items, answers_of(cover) if answers is None else answers
+    groups = set(items.group) - {-1}
+    opened = sum((answers[:, items.group == group].any(axis=1) for group in groups), 0)
+    scores = answers @ items.scores.T + np.outer(opened, items.opening)
+    return answers[np.lexsort(scores.T[::-1])[0]]

@@ -23,6 +23,9 @@ class Clock:
     now: Callable[[], float] = time.monotonic
     poll_seconds: float = 0.25  # between two looks at a running solve
     interrupted: threading.Event = field(default_factory=threading.Event)
+    # Set once a named solver claims an optimum that is no proof. Its answer is then the best that
+    # it can give, though `Answer.proven` is false and `Answer.bound` does not rest on the claim.
+    claimed: threading.Event = field(default_factory=threading.Event)
 
     @classmethod
     def start(

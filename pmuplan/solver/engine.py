@@ -17,21 +17,29 @@ from pmuplan.solver.program import Program, Run
 # CVXPY makes no promise of thread safety, so only HiGHS itself runs outside this lock.
 _CVXPY_LOCK = threading.Lock()
 
-# How to ask each solver for a relative gap of 0, and to stop after so many seconds.
-_EXACT_SETTINGS: dict[str, Callable[[float], dict[str, Any]]] = {
+# How to ask each solver for an exact optimum, and to stop after so many seconds.
+_SETTINGS: dict[str, Callable[[float], dict[str, Any]]] = {
     "CBC": lambda s: {"allowableFractionGap": 0.0, "maximumSeconds": s},
     "COPT": lambda s: {"RelGap": 0.0, "TimeLimit": s},
     "CPLEX": lambda s: {"cplex_params": {"mip.tolerances.mipgap": 0.0, "timelimit": s}},
-    "GLPK_MI": lambda s: {"tm_lim": int(1000 * s) + 1},
-    "GUROBI": lambda s: {"MIPGap": 0.0, "TimeLimit": s},
+    "GLPK_MI": lambda s: {"tol_obj": 1e-10, "tm_lim": int(1000 * s) + 1},
+    "GUROBI": lambda s: {"MIPGap": 0.0, "IntFeasTol": 1e-9, "NumericFocus": 3, "TimeLimit": s},
     "MOSEK": lambda s: {
         "mosek_params": {"MSK_DPAR_MIO_TOL_REL_GAP": 0.0, "MSK_DPAR_OPTIMIZER_MAX_TIME": s},
         "accept_unknown": True,
     },
     "SCIP": lambda s: {"scip_params": {"limits/gap": 0.0, "limits/time": s}},
     "SCIPY": lambda s: {"scipy_options": {"mip_rel_gap": 0.0, "time_limit": s}},
-    "XPRESS": lambda s: {"miprelstop": 0.0, "maxtime": -int(s) - 1},
+    "XPRESS": lambda s: {
+        "miprelstop": 0.0,
+        "miprelcutoff": 0.0,
+        "miptol": 1e-9,
+        "maxtime": -int(s) - 1,
+    },
 }
+# A test holds the settings of these solvers against near-equal prices, so their optima are proofs.
+# GLPK and Xpress still go wrong now and then at prices of nine digits.
+TESTED_SOLVERS = ("CPLEX", "GUROBI", "SCIP", "SCIPY")
 _LONGEST_SECONDS = 1e6
 # Other solvers compare objectives to about nine digits, so a larger one proves nothing.
 _LARGEST_PROVABLE = 10**9
@@ -90,7 +98,7 @@ def solve(
 def _solve_by_name(problem: Any, x: Any, clock: Clock) -> Run:
     import cvxpy as cp
 
-    settings = _EXACT_SETTINGS.get(str(clock.solver))
+    settings = _SETTINGS.get(str(clock.solver))
     seconds = min(clock.seconds_left, _LONGEST_SECONDS)
     try:
         with warnings.catch_warnings(action="ignore"):  # CVXPY warns of every time limit
@@ -99,11 +107,12 @@ def _solve_by_name(problem: Any, x: Any, clock: Clock) -> Run:
         if clock.is_up:
             return Run()
         raise solver_failure("solver-failed", f"{clock.solver} failed: {failure}") from None
-    if x.value is None:
-        return Run(finished=problem.status == cp.INFEASIBLE)
-    if any(np.max(row.violation()) > 1e-4 for row in problem.constraints):
+    if x.value is not None and any(np.max(row.violation()) > 1e-4 for row in problem.constraints):
         return Run()  # a solver that is stopped early may hand back a point that is no solution
-    exact = settings is not None and problem.status == cp.OPTIMAL and not clock.is_up
-    if exact and abs(problem.value) <= _LARGEST_PROVABLE:
+    if problem.status not in (cp.OPTIMAL, cp.INFEASIBLE) or clock.is_up:
+        return Run(x.value)
+    # Every program has a solution, so "infeasible" only says that the solver has none better.
+    if clock.solver in TESTED_SOLVERS and abs(problem.value) <= _LARGEST_PROVABLE:
         return Run(x.value, problem.value, finished=True)
-    return Run(x.value)
+    clock.claimed.set()
+    return Run(x.value, finished=True, claimed=True)

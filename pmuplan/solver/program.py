@@ -106,6 +106,7 @@ class Run:
     # Of a relaxed solve: goes on from where it ended, with some more rows.
     resume: Callable[[Inequalities], Run] | None = None
     finished: bool = False  # optimal or infeasible, and not stopped
+    claimed: bool = False  # optimal only by the word of a named solver, which gives no bound
 
 
 def program_of(cover: Cover) -> tuple[Program, Ints]:

@@ -66,9 +66,14 @@ class StepSearch:
     watch: StepWatcher | None = None
     best: Flags | None = None  # may be given, as a start
     floor: Score = ()
-    proven: bool = False
+    finished: bool = False
+    claimed: bool = False  # some step is optimal only by the word of a named solver
     _done: int = 0
     _limited: int = 0
+
+    @property
+    def proven(self) -> bool:
+        return self.finished and not self.claimed
 
     def run(self) -> StepSearch:
         scores = self.program.scores
@@ -90,7 +95,9 @@ class StepSearch:
                 settled = merge.objective if extended is None else extended
             self._done += int(merge.depth[0])
         assert self.best is not None
-        self.floor, self.proven = self.program.score(self.best), True
+        self.finished = True
+        if self.proven:
+            self.floor = self.program.score(self.best)
         return self
 
     def _extend(self, settled: Ints, objective: Ints) -> Ints | None:
@@ -126,7 +133,7 @@ class StepSearch:
             self.program = replace(self.program, limits=(*self.program.limits, *pins))
             self._limited = self._done
         chosen, run = self._solve(merge.objective, merge)
-        if chosen is None and run.finished:
+        if chosen is None and run.finished and not run.claimed:
             raise solver_failure("solver-failed", "the solver found no answer, though one exists")
         if chosen is not None and (
             self.best is None or self.program.score(chosen) < self.program.score(self.best)
@@ -152,6 +159,7 @@ class StepSearch:
 
         while True:
             run = solve(self.program, objective, self.clock, self.options, self.best, watch)
+            self.claimed |= run.claimed
             chosen = note(run)
             broken = None if chosen is None else self._broken_rows(chosen)
             if broken is None:
@@ -170,11 +178,11 @@ class StepSearch:
 
     def _raise_floor(self, merge: Merge, bound: float) -> None:
         earlier = () if self.best is None else self._earlier_steps(self.best)
-        if bound < np.inf:
+        if bound < np.inf and not self.claimed:
             self.floor = max(self.floor, (*earlier, *merge.floor(np.array([bound]))[:, 0].tolist()))
 
 
 def _is_exact(objective: Ints, chosen: Flags, run: Run) -> bool:
     """Whether the bound still proves the solution once it is rounded to whole items."""
     value = int(objective[chosen].sum())
-    return run.finished and value - run.bound < 0.9 + abs(value) * 1e-15
+    return run.claimed or (run.finished and value - run.bound < 0.9 + abs(value) * 1e-15)

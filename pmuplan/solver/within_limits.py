@@ -84,7 +84,7 @@ class _Proof:
         self._core, self._step = Core.of(program), 0
         self._own = self._best = start  # the proof's own, and the best that anyone has found
         self._floor: Score = max(bound, tuple(program.scores.clip(max=0).sum(axis=1).tolist()))
-        self._proven = self._ended = False
+        self._proven = self._ended = self._claimed = False
         self._lock = threading.Lock()
 
     def state(self) -> tuple[Flags, Score, bool]:
@@ -98,6 +98,8 @@ class _Proof:
                 # Past the limit the relaxations are cut short, which could change a tie.
                 if not self._prove_step(clock) or clock.is_up:
                     return
+            if self._claimed:
+                return
             with self._lock:
                 self._best, self._floor, self._proven = (
                     self._own,
@@ -151,7 +153,8 @@ class _Proof:
         self._adopt(search.best)
         self._raise_floor(search.floor[0])
         self._core = replace(core, program=replace(core.program, rows=search.program.rows))
-        return search.proven
+        self._claimed |= search.claimed
+        return search.finished
 
     def _pin(self, clock: Clock) -> None:
         """Hold this step at its best, and settle what the first cap then leaves no room for."""
@@ -198,6 +201,8 @@ class _Proof:
 
     def _raise_floor(self, bound: float) -> None:
         """From a bound on the open variables' part in the present step."""
+        if self._claimed:
+            return
         step, core = self._step, self._core
         lowest = core.program.scores.clip(max=0).sum(axis=1)
         lowest[step] = max(lowest[step], np.ceil(bound - 1e-3 - abs(bound) * 1e-12))
