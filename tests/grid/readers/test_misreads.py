@@ -92,6 +92,7 @@ def test_a_repeated_record_opens_a_switch(read):
         (f"DATA (Branch, [{KEYS}, LineX], AUXDEF, YES) {{ 2 4 1 0.1 }}", [2, 3, 2, 3]),
         (f"DATA (Branch, [{KEYS}, LineAMVA]) {{ 2 4 1 100 }}", RING),
         (f"DATA (Branch, [{KEYS}, LineStatus], AUXDEF, NO) {{ 1 4 1 Open }}", OPENED),
+        (f"DATA (Transformer, [{KEYS}]) {{ 2 4 1 }}", [2, 3, 2, 3]),
         ("DATA (Bus, [BusNum, BusName], AUXDEF, NO) { 9 Z }", RING),
         ("DATA (3WXFormer, [BusNum3W, BusNum3W:1, BusNum3W:2], AUXDEF, NO) { 1 2 3 }", RING),
         (f'Branch ({KEYS}, Status, DerivedStatus) {{ 4 1 1 Closed "Open To" }}', OPENED),

@@ -71,7 +71,9 @@ def test_subtotals_are_no_circuits(load):
     assert (grid.ids, codes) == (("1", "2", "3"), ["total-row"])
 
 
-@pytest.mark.parametrize("table", [{"buses": ""}, {"transformers": "\n"}, {"loads": "bus,MW\n"}])
+@pytest.mark.parametrize(
+    "table", [{"buses": ""}, {"east_buses": ""}, {"transformers": "\n"}, {"loads": "bus,MW\n"}]
+)
 def test_an_empty_table_gets_a_warning(load, table):
     assert load(lines=LINES, **table)[1] == ["empty-table"]
 

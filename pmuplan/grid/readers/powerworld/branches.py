@@ -67,7 +67,7 @@ class Branches:
         self._keys, self._draft = keys, draft
         self._branches: dict[tuple[str, ...], Branch] = {}
         self._three_windings: dict[tuple[str, ...], _ThreeWinding] = {}
-        self._has_impedances = False
+        self._with_impedances: set[str] = set()  # types of object
         self.stars: set[str] = set()
 
     def buses(self, with_switches: bool) -> set[str]:
@@ -110,8 +110,9 @@ class Branches:
     def _creates(self, section: Section) -> bool:
         """Simulator makes no branch without its impedance, so such a section only adds fields."""
         has_impedances = any(map(_IMPEDANCE.fullmatch, section.fields))
-        adds_fields = self._has_impedances and not has_impedances
-        self._has_impedances |= has_impedances
+        adds_fields = section.kind in self._with_impedances and not has_impedances
+        if has_impedances:
+            self._with_impedances.add(section.kind)
         may_list_switches = "branchdevicetype" in section.fields
         return not section.only_updates and (may_list_switches or not adds_fields)
 

@@ -79,7 +79,7 @@ def sort_tables(sheets: Sheets, problems: Problems) -> Sorted:
             continue
         table, kind = load(), named.get(name) or kind_hinted(name)
         joins = table.has("from", "to")
-        if name in named and not (table.rows or (table.header[1] and kind not in _ALWAYS_THERE)):
+        if kind and not (table.rows or (table.header[1] and kind not in _ALWAYS_THERE)):
             message = f"the table {quote(name)} is empty"
             remedy = "export it again or, if it is not needed, remove it"
             problems.warn("empty-table", message, remedy, table.place(table.header[0]))
