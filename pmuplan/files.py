@@ -7,6 +7,8 @@ import os
 import re
 import secrets
 import stat
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -188,20 +190,39 @@ def _reads_as_chinese(data: bytes) -> bool:
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """Replace the file only once the new one is complete."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".pmuplan-{secrets.token_hex(6)}.tmp")
+    write_together({path: data})
+
+
+def write_together(contents: Mapping[Path, bytes]) -> None:
+    """Replace no file until all the new ones are complete."""
+    targets = {path: Path(os.path.realpath(path)) for path in contents}
+    drafts = {
+        path: target.with_name(f".pmuplan-{secrets.token_hex(6)}.tmp")
+        for path, target in targets.items()
+    }
     try:
-        try:
-            with draft.open("xb") as stream:
-                stream.write(data)
-                stream.flush()
-                os.fsync(stream.fileno())
-            if target.exists():
-                draft.chmod(stat.S_IMODE(target.stat().st_mode))
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        for path, draft in drafts.items():
+            with writing(path):
+                with draft.open("xb") as stream:
+                    stream.write(contents[path])
+                    stream.flush()
+                    os.fsync(stream.fileno())
+                if targets[path].exists():
+                    draft.chmod(stat.S_IMODE(targets[path].stat().st_mode))
+        for path, draft in drafts.items():
+            with writing(path):
+                draft.replace(targets[path])
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turns the system's faults into an error that names the file."""
+    try:
+        yield
     except OSError as fault:
         raise refuse(
             "unwritable-file",

@@ -17,6 +17,7 @@ class Exit(IntEnum):
     UNMET = 3
     SOLVER = 4
     CHANGES = 5
+    INTERRUPTED = 130
 
 
 class Plain(Enum):

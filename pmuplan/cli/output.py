@@ -17,7 +17,7 @@ from pmuplan.diagnostics import Diagnostic, InfeasibleError, PmuplanError, Solve
 from pmuplan.files import Files, write_atomically
 from pmuplan.report.formats.json_text import to_json
 from pmuplan.report.formats.terminal import draw, draw_diagnostics
-from pmuplan.report.outputs import check_outputs, check_writable, extension_of, report_of
+from pmuplan.report.outputs import check_outputs, check_writable, report_of
 from pmuplan.report.views.documents import diagnostics_document
 from pmuplan.report.words import printable
 from pmuplan.scenario.model import Scenario
@@ -60,11 +60,8 @@ class Output:
         self._warnings = [*scenarios[-1].warnings, *check_outputs(self.paths, scenarios)]
 
     def deliver(self, result: Result) -> None:
-        # Not `api.write` for each: no file is replaced until all can be made.
         report = report_of(result)
-        contents = [report.file_content(extension_of(path), self.everything) for path in self.paths]
-        for path, content in zip(self.paths, contents, strict=True):
-            write_atomically(path, content)
+        report.write(self.paths, self.everything)
         self.diagnose(list(dict.fromkeys([*self._warnings, *report.diagnostics])))
         if self.format == "text":
             draw(report.blocks(self.everything), Console(highlight=False))

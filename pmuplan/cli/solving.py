@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from rich import progress as bars
 from rich.console import Console
 
+from pmuplan.cli.options import Exit
 from pmuplan.placement.objective import Progress
 from pmuplan.report.views.proof import proof, proof_in_brief
 from pmuplan.report.words import printable
@@ -26,7 +27,6 @@ _QUIET_SECONDS = 1.5
 _LOG_SECONDS = 15
 _TICK_SECONDS = 0.25
 _CLOSING_SECONDS = 2
-_INTERRUPTED = 130
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Solving:
 def _interrupt(clock: Clock) -> None:
     """The first Ctrl-C ends the search and keeps its best plan. A second one quits."""
     if clock.interrupted.is_set():
-        os._exit(_INTERRUPTED)
+        os._exit(Exit.INTERRUPTED)
     clock.interrupted.set()
 
 

@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import Any
 
 from pmuplan.diagnostics import Diagnostic, Place, refuse
+from pmuplan.files import write_together, writing
 from pmuplan.placement.results import Plan
 from pmuplan.report.blocks import Block
 from pmuplan.report.formats.csv_text import to_csv
@@ -72,6 +73,13 @@ class Report:
             return content
         # Excel takes a CSV file without this mark to be in the local code page.
         return codecs.BOM_UTF8 * (extension == "csv") + content.encode(errors="replace")
+
+    def write(self, paths: Sequence[Path], everything: bool) -> None:
+        contents = {}
+        for path in paths:
+            with writing(path):
+                contents[path] = self.file_content(extension_of(path), everything)
+        write_together(contents)
 
 
 def report_of(result: Plan | Audit | Diff | Curve | Explanation) -> Report:

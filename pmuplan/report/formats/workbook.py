@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import errno
 import io
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 from openpyxl import Workbook
@@ -19,10 +22,33 @@ from pmuplan.report.words import printable
 _MEASURED_ROWS = 300
 _WIDEST_COLUMN = 70
 _LONGEST_CELL = 32_767
+_END_OF_SHEET = b"</worksheet>"
 
 
 def to_workbook(sheets: Sequence[Sheet]) -> bytes:
+    """Raises `OSError` if the temporary folder, where openpyxl drafts each sheet, fails."""
     book = Workbook(write_only=True)
+    try:
+        return _filled(book, sheets)
+    except BaseException as fault:
+        _abandon(book)
+        # The second is lxml's word for a failed write; openpyxl uses lxml only if it is there.
+        if isinstance(fault, OSError) or type(fault).__name__ == "SerialisationError":
+            cause = getattr(fault, "strerror", None) or fault
+            where = "in the temporary folder, where its sheets are drafted (TMPDIR names another)"
+            raise OSError(errno.EIO, f"{cause}, {where}") from None
+        raise
+
+
+def _abandon(book: Workbook) -> None:
+    """openpyxl has no way to give up, and its open drafts print tracebacks when collected."""
+    for page in book.worksheets:
+        for part, end in (("_rows", "close"), ("_writer", "close"), ("_writer", "cleanup")):
+            with suppress(Exception):
+                getattr(getattr(page, part), end)()
+
+
+def _filled(book: Workbook, sheets: Sequence[Sheet]) -> bytes:
     for sheet in sheets:
         page = book.create_sheet(sheet.name)
         page.freeze_panes = "A2"
@@ -43,9 +69,19 @@ def to_workbook(sheets: Sequence[Sheet]) -> bytes:
         page.append(header)
         for row in sheet.rows:
             page.append([_cell(page, value) for value in row])
+        page.close()
+        _check_whole(page)
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
+
+
+def _check_whole(page: Any) -> None:
+    """lxml does not tell when the last write to a draft fails."""
+    with Path(page._writer.out).open("rb") as draft:
+        draft.seek(max(0, draft.seek(0, io.SEEK_END) - len(_END_OF_SHEET)))
+        if draft.read() != _END_OF_SHEET:
+            raise OSError(errno.ENOSPC, "No room")
 
 
 def _cell(page: Any, value: Cell) -> Any:
