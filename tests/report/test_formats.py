@@ -87,6 +87,8 @@ def test_markdown_fits_whatever_is_long(blocks, words):
 def by_highs(path):
     highs = highspy.Highs()
     highs.silent()
+    # HiGHS keeps one pool of threads for the process, and refuses a later run of another size.
+    highs.setOptionValue("threads", 1)
     highs.setOptionValue("mip_rel_gap", 0)
     assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
     highs.run()
