@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from pmuplan.diagnostics import Diagnostic
+from pmuplan.diagnostics import Diagnostic, some
 from pmuplan.observability.feasibility import out_of_reach
 from pmuplan.observability.simulation import Simulation
 from pmuplan.observability.summary import Standing, Summary, standings, summarise
+from pmuplan.observability.verification import cautions
 from pmuplan.placement.objective import Step
 from pmuplan.placement.optimiser import Optimiser
 from pmuplan.review.lock import Lock
@@ -69,10 +70,29 @@ def trace_curve(
                 choice.proven,
             )
         )
+    plans = {scenario.prices.unit.amount(full): optimiser.simulator.simulate(complete.placement)}
+    plans |= {point.budget: point.simulation for point in points}
     return Curve(
         scenario,
         scenario.prices.unit.amount(full),
         complete.proven,
         points,
-        (*scenario.warnings, *shortfalls),
+        (*scenario.warnings, *shortfalls, *_cautions(plans)),
     )
+
+
+def _cautions(plans: Mapping[Decimal, Simulation]) -> Iterator[Diagnostic]:
+    """One of each kind, in the words of the dearest plan that has it."""
+    by_code: dict[str, dict[Decimal, Diagnostic]] = {}
+    for budget in sorted(plans):
+        for found in cautions(plans[budget]):
+            by_code.setdefault(found.code, {})[budget] = found
+    for alike in by_code.values():
+        *cheaper, dearest = (f"{budget.normalize():,f}" for budget in alike)
+        *_, found = alike.values()
+        also = f" (and likewise at {some(cheaper)})" * bool(cheaper)
+        yield replace(
+            found,
+            message=f"at a budget of {dearest}{also}, {found.message}",
+            buses=tuple(dict.fromkeys(bus for one in alike.values() for bus in one.buses)),
+        )

@@ -14,7 +14,8 @@ from pmuplan.placement.planner import make_plan
 from pmuplan.placement.results import Plan
 from pmuplan.review.carry import SECTIONS, blended, carried_over
 from pmuplan.review.changes import Change, find_changes
-from pmuplan.review.lock import Lock
+from pmuplan.review.changes.lock import lock_changes
+from pmuplan.review.lock import Lock, plan_with_lock
 from pmuplan.scenario.model import Scenario
 from pmuplan.solver import Clock
 
@@ -74,26 +75,42 @@ class Diff:
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
-        found = (*self.old.obstacles, *self.new.scenario.warnings, *self.new.obstacles)
-        return tuple(dict.fromkeys(replace(diagnostic, severity="warning") for diagnostic in found))
+        """The new side's warnings, and those of the old plan that the new one does not share."""
+        new = (*self.new.scenario.warnings, *_own_warnings(self.new.plan), *self.new.obstacles)
+        told = {found.message for found in new}
+        old = [
+            replace(found, message=f"in the old plan, {found.message}")
+            for found in _own_warnings(self.old.plan)
+            if found.message not in told
+        ]
+        every = (*self.old.obstacles, *old, *new)
+        return tuple(dict.fromkeys(replace(found, severity="warning") for found in every))
+
+
+def _own_warnings(plan: Plan | None) -> list[Diagnostic]:
+    if plan is None:
+        return []
+    return [found for found in plan.diagnostics if found not in plan.scenario.warnings]
 
 
 def compare(old: Side, new: Side, clock: Clock) -> Diff:
-    """Plans both sides. Of the new side's best plans, it takes the one closest to the old."""
+    """A side with a lock gets the plan of `run`. A new side without one stays near the old."""
     carried = carried_over(old.scenario, new.scenario)
     changes = find_changes(old.scenario, carried, new.scenario)
     sections = [name for name in SECTIONS if any(change.section == name for change in changes)]
     if old.is_absent:
         changes.insert(0, Change("grid", f"a new scenario, of {new.scenario.grid.size}", None, ""))
-    old = _planned(old, old.lock.plan if old.lock else None, clock.share(1 / (1 + len(sections))))
-    if not sections:
-        return Diff(old, replace(new, plan=old.plan, obstacles=old.obstacles), changes)
-    locked = new.lock.plan if new.lock else None
-    earlier = old.plan.as_earlier if old.plan and not old.is_absent else locked
-    new = _planned(new, earlier, clock.share(1 / len(sections)))
+    relocked = list(lock_changes(old.lock, new.lock))
+    replans = len(sections) or int(bool(relocked and new.lock))
+    old = _planned(old, None, clock.share(1 / (1 + replans)))
+    earlier = old.plan.as_earlier if old.plan and not old.is_absent else None
+    if replans:
+        new = _planned(new, earlier, clock.share(1 / replans))
+    else:
+        new = replace(new, plan=old.plan, obstacles=old.obstacles)
     steps = list(_steps(old, carried, new, sections, earlier, clock))
     before, after = (old.plan.phase_of, new.plan.phase_of) if old.plan and new.plan else ({}, {})
-    return Diff(
+    diff = Diff(
         old,
         new,
         changes,
@@ -103,6 +120,12 @@ def compare(old: Side, new: Side, clock: Clock) -> Diff:
         moved=[bus for bus in after if bus in before and before[bus] != after[bus]],
         rewired=list(_rewirings(old.plan, new.plan)) if old.plan and new.plan else [],
     )
+    # A copy of a scenario that merely lacks its lock is no change, unless its plan differs.
+    is_one_file = old.scenario.source.path == new.scenario.source.path
+    differs = diff.added or diff.removed or diff.moved or diff.rewired
+    if not changes and (differs or is_one_file or (old.lock and new.lock)):
+        return replace(diff, changes=relocked)
+    return diff
 
 
 def _rewirings(old: Plan, new: Plan) -> Iterator[Rewiring]:
@@ -124,6 +147,8 @@ def _devices(plan: Plan) -> dict[str, int]:
 
 def _planned(side: Side, earlier: Earlier | None, clock: Clock) -> Side:
     try:
+        if side.lock:
+            return replace(side, plan=plan_with_lock(side.scenario, clock, side.lock))
         return replace(side, plan=make_plan(side.scenario, clock, earlier))
     except InfeasibleError as impossible:
         return replace(side, obstacles=impossible.diagnostics)
