@@ -8,14 +8,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, get_args
 
 from pmuplan.diagnostics import Place, plural, quote, refuse
-from pmuplan.files import write_atomically
+from pmuplan.observability.idle_outages import idle_outages
 from pmuplan.placement.results import Plan
 from pmuplan.report.outputs import check_outputs, extension_of, report_of
+from pmuplan.report.views.claims import leftover_in_brief
 from pmuplan.report.words import amount, outlay
 from pmuplan.review.audit import Audit, audit_fleet
 from pmuplan.review.curve import Curve, trace_curve
@@ -41,7 +43,9 @@ def load(source: Source | None = None, *, path: Source | None = None) -> Scenari
     given = path if source is None else source
     if given is None or (source is not None and path is not None):
         raise TypeError("load takes one scenario: a path, or a mapping")
-    return load_scenario(given)
+    scenario = load_scenario(given)
+    idle = tuple(idle_outages(scenario))
+    return replace(scenario, warnings=(*scenario.warnings, *idle)) if idle else scenario
 
 
 def plan(
@@ -133,7 +137,7 @@ def write(result: Result, path: str | os.PathLike[str], *, everything: bool = Fa
         )
     sides = (result.old, result.new) if isinstance(result, Diff) else (result,)
     check_outputs([target], [side.scenario for side in sides])
-    write_atomically(target, report.file_content(extension_of(target), everything))
+    report.write([target], everything)
 
 
 def amounts(budgets: Iterable[float | Decimal | str]) -> list[Decimal]:
@@ -177,6 +181,7 @@ def _in_brief(result: Result) -> str:
         case Plan():
             cost = outlay(result.scenario, result.cost)
             gist = f"{plural(result.summary.pmus, 'PMU')}{cost}, {result.status}"
+            gist += leftover_in_brief(result)
         case Audit():
             verdict = "met" if result.requirements_met else "unmet"
             gist = f"{plural(result.summary.pmus, 'PMU')}, requirements {verdict}"

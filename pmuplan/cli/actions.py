@@ -19,6 +19,7 @@ from pmuplan.observability.feasibility import check_feasible
 from pmuplan.placement.planner import make_plan
 from pmuplan.report.formats.json_text import to_json
 from pmuplan.report.outputs import extension_of
+from pmuplan.report.views.claims import leftover_in_brief
 from pmuplan.report.views.common import grid_read
 from pmuplan.report.views.documents import diagnostics_document
 from pmuplan.report.views.study import figures_of
@@ -137,7 +138,7 @@ def _write_lock(scenario: Scenario, clock: Clock) -> tuple[Sequence[Diagnostic],
     proof = "proven optimal" if plan.status == "optimal" else "not proven best"
     unmet = "" if plan.requirements_met else ", with requirements unmet"
     total = plural(figures_of(plan.simulation).pmus, "PMU") + outlay(scenario, plan.cost)
-    return plan.diagnostics, f"{total}, {proof}{unmet}."
+    return plan.diagnostics, f"{total}, {proof}{unmet}{leftover_in_brief(plan)}."
 
 
 def audit(path: Path, pmus: Sequence[str] | None, output: Output) -> None:

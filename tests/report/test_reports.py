@@ -35,7 +35,7 @@ def test_a_large_plan_is_summarised(cli, write):
     ("sections", "first_line", "words"),
     [
         ({"budget": 0}, "Requirements not met", "takes 3 more PMUs. "),
-        ({"budget": 99}, "s: 3 new PMUs", "Every bus reaches its level"),
+        ({"budget": 99}, "s: 3 new PMUs", "all 9 buses are observed"),
         (
             {"budget": 1, "sites": {"required": [1, 9]}},
             "Requirements not met",

@@ -9,6 +9,7 @@ import numpy as np
 from pmuplan.diagnostics import plural
 from pmuplan.observability.summary import standings
 from pmuplan.report.blocks import Block, Heading, Headline, Paragraph, Table, table_of
+from pmuplan.report.views.claims import verified
 from pmuplan.report.views.common import (
     ROWS,
     grid_note,
@@ -20,14 +21,16 @@ from pmuplan.report.views.common import (
     unmeasured_pairs,
 )
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
-from pmuplan.report.words import circuit, failing, listed, named, wired_to
+from pmuplan.report.words import circuit, failing, named, wired_to
 from pmuplan.review.audit import Audit
-from pmuplan.scenario.model import Placement
+from pmuplan.scenario.model import Level, Placement
 
 
 def audit_answer(audit: Audit) -> Iterator[Block]:
     scenario, figures = audit.scenario, figures_of(audit.simulation)
     verdict = "every bus reaches its level"
+    if scenario.requirements.levels.max() == Level.NORMAL:
+        verdict += " (none needs N-1)"
     if figures.short_buses:
         verdict = f"{figures.short_buses:,} of {plural(figures.buses, 'bus')} fall short"
     if pairs := figures.unmeasured_pairs:
@@ -38,10 +41,7 @@ def audit_answer(audit: Audit) -> Iterator[Block]:
         "good" if audit.requirements_met else "bad",
     )
     yield from study_note(scenario)
-    simulated = ""
-    if shared := shared_outages(audit.simulation):
-        simulated = f"Simulated: the loss of {listed(['each circuit', 'each site', *shared])}. "
-    yield Paragraph(simulated + redundancy(audit.simulation))
+    yield Paragraph(f"{verified(audit.simulation)} {redundancy(audit.simulation)}")
     yield from grid_note(scenario)
 
 

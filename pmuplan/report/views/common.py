@@ -70,15 +70,10 @@ def study_note(scenario: Scenario) -> Iterator[Block]:
     )
 
 
-def shared_outages(simulation: Simulation) -> list[str]:
-    """How many outages of each kind take out several things at once."""
-    nouns = {
-        Failure.PARALLEL: ("set of parallel circuits", "sets of parallel circuits"),
-        Failure.GROUP: ("outage group", "outage groups"),
-        Failure.SUBSTATION: ("substation", "substations"),
-    }
-    counts = {kind: len(simulation.outages.of_kind(kind)) for kind in nouns}
-    return [plural(count, *nouns[kind]) for kind, count in counts.items() if count]
+def shared_outages(simulation: Simulation) -> bool:
+    """Whether any outage takes out several things at once."""
+    kinds = (Failure.PARALLEL, Failure.GROUP, Failure.SUBSTATION)
+    return any(len(simulation.outages.of_kind(kind)) for kind in kinds)
 
 
 def unmet(summary: Summary) -> str:

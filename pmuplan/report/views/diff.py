@@ -19,6 +19,7 @@ from pmuplan.report.blocks import (
     the_rest,
 )
 from pmuplan.report.views.assumptions import tables_compared
+from pmuplan.report.views.claims import leftover_in_brief
 from pmuplan.report.views.common import ROWS, grid_read, unmet
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.study import figures_of, study_of
@@ -37,8 +38,13 @@ def diff_answer(diff: Diff) -> Iterator[Block]:
         outcome = f"The plan stays at {_total(diff.old)}." if old else "Neither can be met."
         yield Paragraph(f"{before} and {after} mean the same. {outcome}", aside=True)
         yield from tables_compared(diff.old.scenario, diff.new.scenario)
+        yield from _caveats("new", diff.new) if old else ()
         return
-    if old and new and old.summary.currency == new.summary.currency:
+    if diff.changes[0].section == "lock":
+        sites = len({*diff.added, *diff.removed, *diff.moved, *(site.bus for site in diff.rewired)})
+        effect = f"the plan differs at {plural(sites, 'site')}" if sites else "the plan is the same"
+        yield Headline(f"Only the lock changed, and {effect}")
+    elif old and new and old.summary.currency == new.summary.currency:
         yield Headline(_change(old, new))
     else:
         yield Headline(f"{_total(diff.old)} → {_total(diff.new)}", "plain" if new else "bad")
@@ -99,6 +105,8 @@ def _caveats(name: str, side: Side) -> Iterator[Block]:
         yield Paragraph(
             f"The {name} plan's budget leaves requirements unmet: {unmet(side.plan.summary)}."
         )
+    if left := leftover_in_brief(side.plan):
+        yield Paragraph(f"The {name} plan's phases end{left.removeprefix(',')}.")
 
 
 def diff_details(diff: Diff, everything: bool) -> Iterator[Block]:

@@ -8,6 +8,7 @@ from typing import Any
 from pmuplan.diagnostics import Diagnostic
 from pmuplan.placement.results import Plan
 from pmuplan.report.views import fields
+from pmuplan.report.views.claims import leftover_of
 from pmuplan.report.views.common import unmeasured
 from pmuplan.report.views.fields import Document
 from pmuplan.review.audit import Audit
@@ -48,7 +49,7 @@ def plan_document(plan: Plan) -> Document:
         }
         for phase in plan.phases
     ]
-    rest = plan.completion
+    rest, left = plan.completion, leftover_of(plan)
     return diagnostics_document(
         plan.diagnostics,
         scenario=plan.scenario.name,
@@ -63,6 +64,13 @@ def plan_document(plan: Plan) -> Document:
         unmeasured=fields.pairs_of(plan.scenario.grid, unmeasured(plan.simulation)),
         study=fields.study_figures(plan.simulation),
         to_finish=rest and {"pmus": rest.pmus, "cost": rest.cost, "proven": rest.proven},
+        unfunded=left
+        and {
+            "pmus": left.phase.new_pmus,
+            "cost": left.phase.cost,
+            "short_buses": left.before.short_buses,
+            "dark_buses": left.dark_buses,
+        },
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import Literal
 
 import numpy as np
 
@@ -12,12 +13,12 @@ from pmuplan.observability.simulation import Simulation
 from pmuplan.observability.summary import standings
 from pmuplan.placement.results import Plan
 from pmuplan.report.blocks import Block, Heading, Headline, Paragraph, Table, table_of
+from pmuplan.report.views.claims import leftover_in_brief, leftover_note, verified
 from pmuplan.report.views.common import (
     ROWS,
     grid_note,
     inferred_buses,
     redundancy,
-    shared_outages,
     shortfalls,
     study_note,
     unmeasured_pairs,
@@ -27,7 +28,7 @@ from pmuplan.report.views.proof import proof
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
 from pmuplan.report.views.work import bill_of_sites, cost_cell, cost_title, wires_in, work_at
 from pmuplan.report.words import amount, has_prices, listed, money, named, price
-from pmuplan.scenario.model import Scenario, Site
+from pmuplan.scenario.model import LEFTOVER_PHASE, Scenario, Site
 
 # A plan with work at more sites than this is summarised.
 _SHORT_PLAN = 120
@@ -49,24 +50,28 @@ def answer(plan: Plan) -> Iterator[Block]:
     scenario, summary, bought = plan.scenario, plan.summary, _bought(plan)
     is_proven = plan.status == "optimal"
     verdict = "proven optimal" if is_proven else "not proven best"
+    left = leftover_in_brief(plan)
     if summary.requirements_met:
-        yield Headline(f"{scenario.name}: {bought}, {verdict}", "good" if is_proven else "caution")
+        tone: Literal["good", "caution"] = "good" if is_proven and not left else "caution"
+        yield Headline(f"{scenario.name}: {bought}, {verdict}{left}", tone)
     else:
-        yield Headline(f"Requirements not met within the budget: {bought}", "caution")
+        yield Headline(f"Requirements not met within the budget: {bought}{left}", "caution")
         budget = price(scenario, scenario.strategy.budget or Decimal(0))
         yield Paragraph(
             f"{scenario.name}: a budget of {budget} leaves {unmet(summary)}. "
             f"Within it, this plan is {verdict}."
         )
+    yield from leftover_note(plan)
     if not is_proven:
         yield Paragraph(_doubt(plan))
     yield from study_note(scenario)
-    verified = f"{_verified(plan)} {redundancy(plan.simulation)}"
+    when = f", once '{LEFTOVER_PHASE}' is built too" * bool(left)
+    claim = f"{verified(plan.simulation, when)} {redundancy(plan.simulation)}"
     if wiring := _wiring(plan):
         yield Paragraph(f"{_in_all(plan)}{wiring}")
-        yield Paragraph(verified)
+        yield Paragraph(claim)
     else:
-        yield Paragraph(f"{_in_all(plan)}{verified}")
+        yield Paragraph(f"{_in_all(plan)}{claim}")
     if scenario.strategy.objective == "weighted":
         yield Paragraph(
             "Judged by the paper's weighted sum, which can miss the "
@@ -112,18 +117,6 @@ def _wiring(plan: Plan) -> str:
         + f" ({revisited:,} with a PMU already)" * bool(revisited)
         + f", and wires {plural(plan.summary.new_wires, 'circuit')}."
     )
-
-
-def _verified(plan: Plan) -> str:
-    simulated = "each circuit and PMU outage"
-    if shared := shared_outages(plan.simulation):
-        simulated = f"the loss of {listed(['each circuit', 'each site', *shared])}"
-    if not plan.requirements_met:
-        return f"Verified by simulating {simulated}."
-    pairs = int(plan.scenario.requirements.measured.sum())
-    measured = f"all {pairs:,} required pairs are" if pairs > 1 else "the required pair is"
-    also = f" and {measured} measured" if pairs else ""
-    return f"Every bus reaches its level{also}, verified by simulating {simulated}."
 
 
 def phase_overview(plan: Plan) -> Iterator[Block]:

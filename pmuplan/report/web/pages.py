@@ -19,6 +19,7 @@ from pmuplan.report.views import diff as diff_view
 from pmuplan.report.views import plan as run_view
 from pmuplan.report.views.assumptions import assumptions
 from pmuplan.report.views.audit import audit_answer, audit_details
+from pmuplan.report.views.claims import leftover_of
 from pmuplan.report.views.common import inferred_buses
 from pmuplan.report.views.curve import curve_answer, curve_details
 from pmuplan.report.views.study import figures_of, study_of
@@ -42,6 +43,8 @@ def plan_page(plan: Plan) -> str:
         figures.append((f"{summary.new_wires:,}", "circuits to wire"))
     if has_prices(scenario):
         figures.append((amount(summary.cost), summary.currency or "cost"))
+    if left := leftover_of(plan):
+        figures.append((f"{left.before.short_buses:,}", "buses short before 'later'"))
     figures += _figures(plan.simulation)
     details = [
         *run_view.phase_overview(plan),
