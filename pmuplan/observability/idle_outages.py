@@ -16,7 +16,7 @@ def idle_outages(scenario: Scenario) -> Iterator[Diagnostic]:
     """Each group is judged alone. `parallel` and `substations` are sweeping, so any one will do."""
     grid, rules = scenario.grid, scenario.outages
     if rules.parallel.any() or rules.groups:
-        matters = _relied_on(scenario, Level.LINE_N_1)[grid.pairs].any(axis=1)
+        matters = _relied_on(scenario, Level.LINE_N_1)[grid.pairs].sum(axis=1) > 0
         doubled = rules.parallel & (grid.circuits > 1)
         if rules.parallel.any() and not (doubled & matters).any():
             void = "" if doubled.any() else "none of its pairs has several circuits"

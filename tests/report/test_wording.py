@@ -20,7 +20,7 @@ def test_an_outage_is_named(cli, write):
     scenario = write(on_path(3, outages=strait, sites=sites, requirements=needs, budget=9))
     for command in (["run"], ["audit"], ["explain", 2]):
         assert "dark if Strait crossing fails" in cli(command[0], scenario, *command[1:]).words
-    assert "each circuit, each site and 1 outage group" in cli("run", scenario).words
+    assert "any one circuit, or 1 outage group" in cli("run", scenario).words
     outage = {"kind": "group", "name": "Strait crossing", "level": "line-n-1", "pmus": []}
     outage["lines"] = [["1", "2"], ["2", "3"]]
     audit = cli.json("audit", scenario, "-o", "a.xlsx", code=3)

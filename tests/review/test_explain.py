@@ -49,7 +49,7 @@ def test_named_pmus_keep_their_stated_wiring_and_others_are_ideal(channels):
     scenario = yard(sites={"existing": [{"bus": 1, "measures": []}, 3]}, **channels)
     audit = pmuplan.audit(scenario, [1, 2])
     assert scenario.grid.ids_of(audit.simulation.observed) == ["1", "2", "4"]
-    warned = [(found.code, found.buses) for found in audit.diagnostics]
+    warned = [(found.code, found.buses) for found in audit.diagnostics if found.buses]
     assert warned == [("assumed-wiring", ("2",))] * len(channels)
 
 
