@@ -53,7 +53,7 @@ def feasible_world(seed, kind="ideal"):
 def world_of_case(case, level, infers=False, **facts):
     """A bundled case. Only its buses, circuits and tags come from the package."""
     grid = pmuplan.load(on_case(case)).grid
-    ends = grid.pairs.repeat(grid.circuits, axis=0).tolist()
+    ends = grid.circuits.ends.tolist()
     tagged = [
         bus for bus, tags in zip(grid.ids, grid.tags, strict=True) if "zero-injection" in tags
     ]

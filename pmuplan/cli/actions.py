@@ -15,7 +15,7 @@ from pmuplan.cli.output import Output, exit_code, gravest
 from pmuplan.cli.solving import Solving
 from pmuplan.diagnostics import Diagnostic, PmuplanError, plural
 from pmuplan.files import Files
-from pmuplan.observability.feasibility import check_feasible
+from pmuplan.placement.check.feasibility import check_feasible
 from pmuplan.placement.planner import make_plan
 from pmuplan.report.formats.json_text import to_json
 from pmuplan.report.outputs import extension_of

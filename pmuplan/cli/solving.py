@@ -17,7 +17,7 @@ from rich import progress as bars
 from rich.console import Console
 
 from pmuplan.cli.options import Exit
-from pmuplan.placement.objective import Progress
+from pmuplan.placement.formulation.objective import Progress
 from pmuplan.report.views.proof import proof, proof_in_brief
 from pmuplan.report.words import printable
 from pmuplan.scenario.model import Scenario

@@ -11,6 +11,7 @@ import numpy as np
 
 from pmuplan.arrays import Flags, Ints, component_labels
 from pmuplan.diagnostics import Place, Problems, plural, quote, refuse
+from pmuplan.grid.circuits import Circuits
 from pmuplan.grid.model import (
     MAX_BUSES,
     MAX_CIRCUITS,
@@ -202,8 +203,7 @@ class Draft(Tagging):
             lat=np.where(located, lat, np.nan),
             lon=np.where(located, lon, np.nan),
             virtual=virtual,
-            pairs=pairs,
-            circuits=np.ones(len(pairs), dtype=np.int64),
+            circuits=Circuits(pairs),
             aliases=aliases | {buses.ids[bus]: buses.ids[kept[bus]] for bus in merged},
             reading=reading,
         ).tidy(stays)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 
 from pmuplan.arrays import Flags, Floats, Ints, Matrix, matrix_of
 from pmuplan.diagnostics import plural
+from pmuplan.grid.circuits import Circuits
 
 FICTITIOUS = "fictitious"  # in the model only, such as an equivalent: there is no yard to go to
 GENERATOR = "generator"
@@ -66,9 +67,8 @@ class Reading:
 class Grid:
     """One entry per bus in each column; everywhere else a bus is its index here.
 
-    Unknown facts are None or NaN. `pairs` lists each two joined buses once, lower index first,
-    in sorted order, and `circuits` counts the circuits of each pair. Build one with `tidy`: the
-    fixed order is what makes a plan independent of the order of the files.
+    Unknown facts are None or NaN. Build one with `tidy`, which sorts the buses and the circuits:
+    that fixed order is what makes a plan independent of the order of the files.
     """
 
     ids: Sequence[str]
@@ -80,8 +80,7 @@ class Grid:
     lat: Floats
     lon: Floats
     virtual: Flags
-    pairs: Ints
-    circuits: Ints
+    circuits: Circuits
     aliases: Mapping[str, str] = field(default_factory=dict)  # a further id -> the id of its bus
     reading: Reading | None = None
 
@@ -109,7 +108,42 @@ class Grid:
 
     @property
     def size(self) -> str:
-        return f"{plural(self.bus_count, 'bus')}, {plural(int(self.circuits.sum()), 'circuit')}"
+        return f"{plural(self.bus_count, 'bus')}, {plural(len(self.circuits), 'circuit')}"
+
+    @cached_property
+    def first_circuit(self) -> Ints:
+        """For each pair, the first of its circuits. The others follow it in the table."""
+        return np.flatnonzero(np.diff(self.circuits.ends @ [len(self), 1], prepend=-1))
+
+    @cached_property
+    def pairs(self) -> Ints:
+        """Each two buses that circuits join, once."""
+        return self.circuits.ends[self.first_circuit]
+
+    @cached_property
+    def parallel(self) -> Ints:
+        """For each pair, its number of circuits."""
+        return np.diff(self.first_circuit, append=len(self.circuits))
+
+    @cached_property
+    def pair_of(self) -> Ints:
+        """For each circuit, its pair."""
+        return np.repeat(np.arange(len(self.pairs)), self.parallel)
+
+    def circuits_of(self, pair: int) -> range:
+        return range(self.first_circuit[pair], self.first_circuit[pair] + self.parallel[pair])
+
+    def count_by_pair(self, circuits: Flags) -> Ints:
+        return np.bincount(self.pair_of[circuits], minlength=len(self.pairs))
+
+    def pairs_among(self, circuits: Iterable[int]) -> Counter[int]:
+        """For a few circuits: how many of them each pair has."""
+        return Counter(self.pair_of[list(circuits)].tolist())
+
+    def first_circuits(self, counts: Ints) -> Flags:
+        """The first circuits of each pair, given how many to take of each."""
+        position = np.arange(len(self.circuits)) - self.first_circuit[self.pair_of]
+        return position < counts[self.pair_of]
 
     @cached_property
     def adjacency(self) -> Matrix:
@@ -117,7 +151,7 @@ class Grid:
         low, high = self.pairs.T
         both = np.concatenate
         shape = (len(self), len(self))
-        return matrix_of(both([high, low]), both([low, high]), shape, np.tile(self.circuits, 2))
+        return matrix_of(both([high, low]), both([low, high]), shape, np.tile(self.parallel, 2))
 
     @cached_property
     def degree(self) -> Ints:
@@ -169,31 +203,24 @@ class Grid:
         ]
 
     def tidy(self, keep: Flags | None = None) -> Grid:
-        """The kept buses in natural order, with repeated pairs added up and loops dropped."""
+        """The kept buses in natural order, with the circuits between them."""
         order = natural_order(self.ids)
         if keep is not None:
             order = order[keep[order]]
         renumbered = np.full(len(self), -1, dtype=np.int64)
         renumbered[order] = np.arange(len(order))
-        ends = renumbered[self.pairs]
-        low, high = np.minimum(ends[:, 0], ends[:, 1]), np.maximum(ends[:, 0], ends[:, 1])
-        live = (low >= 0) & (low != high) & (self.circuits > 0)
-        joined = matrix_of(low[live], high[live], (len(order),) * 2, self.circuits[live]).tocoo()
-
         unmoved = len(order) == len(self) and bool((np.diff(order) > 0).all())
         picks = order.tolist()
         facts: dict[str, Any] = {name: getattr(self, name)[order] for name in _ARRAY_FACTS}
-        facts["pairs"] = np.column_stack([joined.row, joined.col]).astype(np.int64)
-        facts["circuits"] = joined.data.astype(np.int64)
         for column in facts.values():
             column.flags.writeable = False
         for name in _TEXT_FACTS:
             column = getattr(self, name)
             facts[name] = tuple(column if unmoved else map(column.__getitem__, picks))
-        return replace(self, **facts)
+        return replace(self, circuits=self.circuits.renumbered(renumbered), **facts)
 
 
 def empty_grid() -> Grid:
     unknown = np.zeros(0)
-    pairs, circuits = np.zeros((0, 2), dtype=np.int64), np.zeros(0, dtype=np.int64)
-    return Grid((), (), (), (), (), unknown, unknown, unknown, unknown > 0, pairs, circuits)
+    circuits = Circuits.between(np.zeros(0, dtype=np.int64))
+    return Grid((), (), (), (), (), unknown, unknown, unknown, unknown > 0, circuits)

@@ -1,4 +1,4 @@
-"""The outages of a scenario, what a placement sees under each, and the checks of a finished plan.
+"""The outages of a scenario, and what a placement observes under each.
 
-Nothing here knows of solvers or of equations (8) to (10), so it is an independent check on a plan.
+Nothing here knows of solvers or of equations (8) to (10), so it can check a plan.
 """

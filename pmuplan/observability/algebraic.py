@@ -24,13 +24,16 @@ class Rank:
 
 
 def measurement_rank(simulation: Simulation) -> Rank:
-    grid, groups = simulation.grid, simulation.groups
+    grid, equations = simulation.grid, simulation.equations
     rank = 0
     determined: list[int] = []
-    if groups:
+    if equations:
         dark = set(np.flatnonzero(~simulation.observed).tolist())
         rank, determined = solve_jointly(
-            [groups.equation(group, dark, INTACT) for group in range(len(groups.members))]
+            [
+                equations.coefficients(equation, dark, INTACT)
+                for equation in range(len(equations.members))
+            ]
         )
     solvable = sorted(bus for bus in (*determined, *simulation.joint) if grid.real[bus])
     return Rank(int(simulation.observed.sum()) + rank, len(grid), solvable)

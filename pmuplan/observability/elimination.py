@@ -15,7 +15,7 @@ from pmuplan.arrays import lists_of, matrix_of
 
 PRIME = 2**61 - 1
 
-Equation = dict[int, int]  # bus -> the coefficient of its voltage, never 0
+Coefficients = dict[int, int]  # bus -> the coefficient of its voltage, never 0
 
 
 @lru_cache(maxsize=2**16)
@@ -27,7 +27,7 @@ def general_value(number: int) -> int:
     return (value ^ value >> 31) % (PRIME - 1) + 1
 
 
-def solve_jointly(equations: list[Equation]) -> tuple[int, list[int]]:
+def solve_jointly(equations: list[Coefficients]) -> tuple[int, list[int]]:
     """The rank, and the unknowns that are determined. Uses the equations up."""
     pivots = _eliminate(equations)
     # A voltage is determined if it is zero in every solution of H v = 0, so try a general one.
@@ -68,7 +68,7 @@ def outnumbered(unknowns: list[set[int]]) -> list[int]:
     return sorted(found)
 
 
-def _eliminate(equations: list[Equation]) -> list[tuple[int, Equation]]:
+def _eliminate(equations: list[Coefficients]) -> list[tuple[int, Coefficients]]:
     """Each pivot bus with the rest of its equation. The rarest bus goes first, to stay sparse."""
     holding: dict[int, set[int]] = defaultdict(set)
     for number, equation in enumerate(equations):

@@ -17,11 +17,15 @@ def idle_outages(scenario: Scenario) -> Iterator[Diagnostic]:
     grid, rules = scenario.grid, scenario.outages
     if rules.parallel.any() or rules.groups:
         matters = _relied_on(scenario, Level.LINE_N_1)[grid.pairs].sum(axis=1) > 0
-        doubled = rules.parallel & (grid.circuits > 1)
+        doubled = rules.parallel & (grid.parallel > 1)
         if rules.parallel.any() and not (doubled & matters).any():
             void = "" if doubled.any() else "none of its pairs has several circuits"
             yield _idle(scenario, "parallel", "", Level.LINE_N_1, void)
-        idle = [group.name for group in rules.groups if not matters[list(group.circuits)].any()]
+        idle = [
+            group.name
+            for group in rules.groups
+            if not matters[grid.pair_of[list(group.circuits)]].any()
+        ]
         if idle:
             yield _idle(scenario, "groups", f" ({some(list(map(quote, idle)))})", Level.LINE_N_1)
     if rules.substations:
@@ -35,9 +39,8 @@ def idle_outages(scenario: Scenario) -> Iterator[Diagnostic]:
 def _relied_on(scenario: Scenario, level: Level) -> Flags:
     """The buses that need this level, and all from which a chain of equations may infer them."""
     grid, inference = scenario.grid, scenario.inference
-    linked = grid.pairs[
-        inference.zero_injection[grid.pairs].any(axis=1) | (inference.flow_meters > 0)
-    ]
+    ends = grid.circuits.ends
+    linked = ends[inference.zero_injection[ends].any(axis=1) | inference.flow_meters]
     chain = component_labels(len(grid), linked[:, 0], linked[:, 1])
     return np.isin(chain, chain[scenario.requirements.levels >= level])
 

@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
-from pmuplan.arrays import Ints, Matrix, matrix_of
-from pmuplan.grid.model import Grid
-from pmuplan.scenario.model import Level, OutageRules
+from pmuplan.arrays import Ints, Matrix, matrix_of, spans
+from pmuplan.scenario.model import Level, Scenario
 
 
 class Failure(IntEnum):
-    CIRCUIT = 0  # one circuit of a pair
+    CIRCUIT = 0
     PARALLEL = 1  # all circuits of a pair
     GROUP = 2
     SITE = 3  # all PMUs at a bus
@@ -23,23 +23,23 @@ class Failure(IntEnum):
 
 @dataclass(frozen=True)
 class Outage:
-    """`subject` is the pair, the group's number, the bus, or the substation's first bus."""
+    """`subject` is the circuit, the pair, the group's number, the bus or the substation's first."""
 
     kind: Failure
     subject: int
-    circuits: dict[int, int]  # by pair: how many are lost, the wired and metered ones first
+    circuits: list[int]
     sites: list[int]
 
 
 class Outages:
     """An outage is its number in this list, which is sorted by kind and then by subject."""
 
-    def __init__(self, grid: Grid, rules: OutageRules) -> None:
-        self._grid, self._rules = grid, rules
+    def __init__(self, scenario: Scenario) -> None:
+        self._grid, self._rules = grid, rules = scenario.grid, scenario.outages
         shared = np.bincount(grid.substation_index) > 1 if rules.substations else False
         by_kind = [
-            np.arange(len(grid.pairs)),
-            np.flatnonzero(rules.parallel & (grid.circuits > 1)),
+            np.flatnonzero(scenario.preceding < 0),
+            np.flatnonzero(rules.parallel & (grid.parallel > 1)),
             np.arange(len(rules.groups)),
             np.arange(len(grid)),
             np.flatnonzero(shared),
@@ -57,32 +57,25 @@ class Outages:
         kind, subject = Failure(self.kinds[number]), int(self.subjects[number])
         return Outage(kind, subject, self.circuits_of(number), sites.tolist())
 
-    def circuits_of(self, number: int) -> dict[int, int]:
-        if number < len(self._grid.pairs):
-            return {number: 1}
+    def circuits_of(self, number: int) -> list[int]:
         lost = self.circuits
-        row = slice(lost.indptr[number], lost.indptr[number + 1])
-        return dict(zip(lost.indices[row].tolist(), lost.data[row].tolist(), strict=True))
+        return lost.indices[lost.indptr[number] : lost.indptr[number + 1]].tolist()
 
     def of_kind(self, kind: Failure) -> Ints:
         return np.arange(*np.searchsorted(self.kinds, [kind, kind + 1]))
 
     @cached_property
     def circuits(self) -> Matrix:
-        """Outage by pair: how many circuits it takes out."""
+        """Outage by circuit: those that it takes out."""
+        grid = self._grid
         single, parallel, groups = map(self.of_kind, list(Failure)[: Failure.SITE])
-        entries = [
-            (number, pair, count)
-            for number, group in zip(groups.tolist(), self._rules.groups, strict=True)
-            for pair, count in group.circuits.items()
-        ]
-        numbers, pairs, counts = np.array(entries, dtype=np.int64).reshape(-1, 3).T
-        whole = self.subjects[parallel]
+        pairs, listed = self.subjects[parallel], [group.circuits for group in self._rules.groups]
+        counts = [np.ones_like(single), grid.parallel[pairs], np.fromiter(map(len, listed), int)]
+        taken = [self.subjects[single], spans(grid.first_circuit[pairs], grid.parallel[pairs])]
         return matrix_of(
-            np.concatenate([single, parallel, numbers]),
-            np.concatenate([self.subjects[single], whole, pairs]),
-            (len(self), len(self._grid.pairs)),
-            np.concatenate([np.ones_like(single), self._grid.circuits[whole], counts]),
+            np.repeat(np.concatenate([single, parallel, groups]), np.concatenate(counts)),
+            np.concatenate([*taken, np.fromiter(chain.from_iterable(listed), int)]),
+            (len(self), len(grid.circuits)),
         )
 
     @cached_property
@@ -105,8 +98,9 @@ class Outages:
             return f"the PMU at {grid.label(subject)}"
         if kind == Failure.SUBSTATION:
             return f"substation {grid.substations[subject]}"
-        ends = "–".join(grid.short_labels[end] for end in grid.pairs[subject].tolist())
-        count = grid.circuits[subject]
+        pair = grid.pair_of[subject] if kind == Failure.CIRCUIT else subject
+        ends = "–".join(grid.short_labels[end] for end in grid.pairs[pair].tolist())
+        count = grid.parallel[pair]
         if kind == Failure.CIRCUIT:
             return f"circuit {ends}" if count == 1 else f"one circuit of {ends}"
         return f"{'both' if count == 2 else f'all {count}'} circuits of {ends}"

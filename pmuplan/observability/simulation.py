@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -10,32 +9,25 @@ from functools import cached_property
 import numpy as np
 
 from pmuplan.arrays import Flags, Ints, Matrix, entries_among, flags_at, matrix_of, row_of_entries
-from pmuplan.observability.inference import INTACT, Block, Damage, Groups
+from pmuplan.observability.inference import INTACT, Block, Damage, Equations
 from pmuplan.observability.outages import Failure, Outages
 from pmuplan.scenario.model import Level, Placement, Scenario
 
-_REMEMBERED = 6
-
 
 class Simulator:
-    """What all simulations of one scenario share. For `alike`, see `Groups`."""
+    """What all simulations of one scenario share. For `alike`, see `Equations`."""
 
     def __init__(self, scenario: Scenario, alike: bool = False) -> None:
         self.scenario = scenario
         rules = scenario.inference
-        self.groups = Groups(scenario.grid, rules, alike) if rules.apply else None
-        self._recent: deque[Simulation] = deque(maxlen=_REMEMBERED)
+        self.equations = Equations(scenario.grid, rules, alike) if rules.apply else None
 
     @cached_property
     def outages(self) -> Outages:
-        return Outages(self.scenario.grid, self.scenario.outages)
+        return Outages(self.scenario)
 
     def simulate(self, placement: Placement) -> Simulation:
-        for simulation in self._recent:
-            if simulation.placement.same_as(placement):
-                return simulation
-        self._recent.appendleft(Simulation(self, placement))
-        return self._recent[0]
+        return Simulation(self, placement)
 
     @cached_property
     def at_most(self) -> Simulation:
@@ -48,25 +40,24 @@ class Simulation:
 
     def __init__(self, simulator: Simulator, placement: Placement) -> None:
         self.simulator, self.placement = simulator, placement
-        self.scenario, self.groups = simulator.scenario, simulator.groups
+        self.scenario, self.equations = simulator.scenario, simulator.equations
         self.grid = grid = placement.grid
 
         # A sighting is a site and a bus that it sees: its own (rule 1), or by a wire (rule 2).
-        own, wired = np.flatnonzero(placement.sites), placement.wired > 0
-        self._site = np.append(own, grid.pairs[wired])
-        self._seen = np.append(own, grid.pairs[:, ::-1][wired])
-        self.sightings: Ints = np.bincount(self._seen, minlength=len(grid))
+        own, ends = np.flatnonzero(placement.sites), grid.circuits.ends
+        self._site = np.append(own, ends[placement.wired])
+        self._seen = np.append(own, ends[:, ::-1][placement.wired])
 
-        self.observed: Flags = self.sightings > 0
-        self.inferred: dict[int, int] = {}  # bus -> the group that observes it, by rule 3 or 4
+        self.observed: Flags = flags_at(self._seen, len(grid))
+        self.inferred: dict[int, int] = {}  # bus -> the equation that observes it, by rule 3 or 4
         self.blocks: list[Block] = []  # what joint equations observe beyond that
-        self.idle: set[int] = set()  # groups deep in the dark, which no outage solves again
+        self.skipped: set[int] = set()  # equations deep in a dark region, which no outage solves
         self._dark: set[int] = set()
-        if self.groups:
-            self.inferred, self._dark = self.groups.infer(self.observed)
-            if self.groups.together:
-                joint = self.groups.solve_together(self._dark, INTACT, sorted(self._dark))
-                self.blocks, self.idle = joint.blocks, joint.idle
+        if self.equations:
+            self.inferred, self._dark = self.equations.infer(self.observed)
+            if self.equations.together:
+                joint = self.equations.solve_together(self._dark, INTACT, sorted(self._dark))
+                self.blocks, self.skipped = joint.blocks, joint.skipped
             self.observed[[*self.inferred, *self.joint]] = True
 
     @property
@@ -81,12 +72,17 @@ class Simulation:
     @cached_property
     def seen_by(self) -> Matrix:
         """Bus by site: who sees whom directly."""
-        return matrix_of(self._seen, self._site, (len(self.grid),) * 2)
+        return matrix_of(self._seen, self._site, (len(self.grid),) * 2).sign()
+
+    @cached_property
+    def sightings(self) -> Ints:
+        """For each bus, how many sites see it directly."""
+        return np.diff(self.seen_by.indptr)
 
     @cached_property
     def dark(self) -> Matrix:
         """Outage by bus: the observed buses that it darkens."""
-        if not self.groups:
+        if not self.equations:
             return self._unseen
         numbers: list[int] = []
         buses: list[int] = []
@@ -122,11 +118,13 @@ class Simulation:
 
     def reached_as_far_as(self, targets: Ints) -> Ints:
         """Enough to compare with the targets: outages are simulated only if one asks for that."""
-        return self.reached if targets.max() > Level.NORMAL else self.observed.astype(np.int8)
+        return (
+            self.reached if targets.max(initial=0) > Level.NORMAL else self.observed.astype(np.int8)
+        )
 
     @contextmanager
     def during(self, number: int | None) -> Iterator[set[int]]:
-        """With inference: the members of groups that are dark during this outage, or with none."""
+        """The members of equations that are dark during this outage, or with none."""
         if number is None:
             yield self._dark
         else:
@@ -134,71 +132,79 @@ class Simulation:
                 yield self._dark
 
     def damage(self, number: int | None) -> Damage:
-        assert self.groups
-        lost = {} if number is None else self.outages.circuits_of(number)
-        return self.groups.damage(lost) if lost else INTACT
+        assert self.equations
+        lost = [] if number is None else self.outages.circuits_of(number)
+        return self.equations.damage(lost) if lost else INTACT
 
     @cached_property
     def _unseen(self) -> Matrix:
         """Outage by bus: those that lose every sighting."""
-        outages, ends = self.outages, self.grid.pairs
-        numbers, pairs = row_of_entries(outages.circuits), outages.circuits.indices
-        wired = self.placement.wired[pairs]
-        entry, end = np.nonzero((wired > 0) & (wired <= outages.circuits.data[:, None]))
-        shape = (len(outages), len(self.grid))
-        lost = matrix_of(numbers[entry], ends[pairs[entry], 1 - end], shape)
-        lost = lost + outages.sites @ self.seen_by.T
-        lost.data = (lost.data == self.sightings[lost.indices]).astype(np.int64)
+        outages, size, count = self.outages, len(self.grid), len(self._seen)
+        each, circuits = np.arange(count), self.placement.wired.nonzero()[0]
+        by_wire = each[count - len(circuits) :]
+        taken = outages.circuits @ matrix_of(circuits, by_wire, (len(self.grid.circuits), count))
+        taken += outages.sites @ matrix_of(self._site, each, (size, count))
+        lost = taken.sign() @ matrix_of(each, self._seen, (count, size))
+        total = np.bincount(self._seen, minlength=size)
+        lost.data = (lost.data == total[lost.indices]).astype(np.int64)
         lost.eliminate_zeros()
         lost.sort_indices()
         return lost
 
     @cached_property
     def _concluded_by(self) -> dict[int, list[int]]:
-        """For each group that was used, the buses that rest on it."""
-        concluded = {group: [bus] for bus, group in self.inferred.items()}
-        return concluded | {group: block.buses for block in self.blocks for group in block.groups}
+        """For each equation that was used, the buses that rest on it."""
+        concluded = {equation: [bus] for bus, equation in self.inferred.items()}
+        return concluded | {
+            equation: block.buses for block in self.blocks for equation in block.equations
+        }
 
     def _outages_that_matter(self) -> Ints:
         """Those that take a bus's last sighting, or that may spoil an equation in use."""
-        assert self.groups
-        grid, centres = self.grid, np.array(self.groups.centres, dtype=np.int64)
-        jointly = [group for block in self.blocks for group in block.groups if group < len(centres)]
+        assert self.equations
+        grid, centres = self.grid, np.array(self.equations.centres, dtype=np.int64)
+        jointly = [
+            equation
+            for block in self.blocks
+            for equation in block.equations
+            if equation < len(centres)
+        ]
         spoils = flags_at(centres[jointly], len(grid))[grid.pairs].any(axis=1)
-        spoils |= self.scenario.inference.flow_meters > 0
-        # Rule 3 still gives its bus when the group loses any other member but the last.
-        bus, group = np.array(list(self.inferred.items()), dtype=np.int64).reshape(-1, 2).T
+        spoils |= grid.count_by_pair(self.scenario.inference.flow_meters) > 0
+        # Rule 3 still gives its bus when the equation loses any other member but the last.
+        bus, equation = np.array(list(self.inferred.items()), dtype=np.int64).reshape(-1, 2).T
         gives = np.full(len(grid), -1)
-        gives[centres[group[group < len(centres)]]] = bus[group < len(centres)]
+        gives[centres[equation[equation < len(centres)]]] = bus[equation < len(centres)]
         given = gives[grid.pairs]
         alone = (given >= 0) & (grid.neighbour_count[grid.pairs] == 1)
         spoils |= ((given == grid.pairs[:, ::-1]) | alone).any(axis=1)
-        matters = (self.outages.circuits @ spoils > 0) | (self.outages.kinds == Failure.GROUP)
+        matters = self.outages.circuits @ spoils[grid.pair_of] > 0
+        matters |= self.outages.kinds == Failure.GROUP
         return np.flatnonzero(matters | np.diff(self._unseen.indptr))
 
     @contextmanager
     def _darkened_by(self, number: int) -> Iterator[set[int]]:
         """Darken all that rested on what is lost, then see what the equations win back."""
-        assert self.groups
-        groups, concluded, damage = self.groups, self._concluded_by, self.damage(number)
+        assert self.equations
+        equations, concluded, damage = self.equations, self._concluded_by, self.damage(number)
         unseen = self._unseen
         waiting = unseen.indices[unseen.indptr[number] : unseen.indptr[number + 1]].tolist()
-        waiting += [bus for group in damage.members for bus in concluded.get(group, ())]
+        waiting += [bus for equation in damage.members for bus in concluded.get(equation, ())]
         suspects = set(waiting)
         for bus in waiting:
-            for group in groups.of_bus[bus]:
-                for other in concluded.get(group, ()):
+            for equation in equations.of_bus[bus]:
+                for other in concluded.get(equation, ()):
                     if other not in suspects:
                         suspects.add(other)
                         waiting.append(other)
         self._dark |= suspects
-        regained = list(groups.spread(self._dark, damage, waiting))
-        for block in groups.solve_together(self._dark, damage, waiting, self.idle).blocks:
+        regained = list(equations.spread(self._dark, damage, waiting))
+        for block in equations.solve_together(self._dark, damage, waiting, self.skipped).blocks:
             regained += block.buses
         try:
             yield suspects
         finally:
-            # A smaller group can observe a bus that the intact grid leaves dark.
+            # A smaller equation can observe a bus that the intact grid leaves dark.
             self._dark.update(regained)
             self._dark -= suspects
 

@@ -26,13 +26,13 @@ class Earlier:
         chosen = flags_at([grid.index[bus] for bus in self.phases if bus in grid.index], len(grid))
         listed = {grid.index[bus]: ends for bus, ends in self.wiring.items() if bus in grid.index}
         unlisted = chosen & ~flags_at(list(listed), len(grid))
-        wired = Placement.ideal(grid, unlisted & ~sites.existing).wired
-        wired += sites.fleet.only(unlisted).wired
+        wired = Placement.fully_wired(grid, unlisted & ~sites.existing).wired_by_pair
+        wired += sites.fleet.only(unlisted).wired_by_pair
         for bus, neighbours in listed.items():
             for other in (grid.index[other] for other in neighbours if other in grid.index):
                 if (pair := grid.pair_index(bus, other)) is not None:
                     wired[pair, int(bus > other)] += 1
-        return Placement(grid, chosen, np.minimum(wired, grid.circuits[:, None]))
+        return Placement.counted(grid, chosen, wired)
 
     def buses_of_phase(self, name: str, grid: Grid) -> Ints | None:
         ids = [bus for bus, phase in self.phases.items() if phase == name]

@@ -1,34 +1,23 @@
-"""The whole program of a plan, unreduced and with names, for checking in another solver."""
+"""The program that gave a plan, unreduced and with names, for another solver to check."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
 
-from pmuplan.arrays import Ints, lists_of
-from pmuplan.observability.summary import coverage
-from pmuplan.placement.catalogue import Kind
-from pmuplan.placement.matching import Matching
-from pmuplan.placement.objective import paper_weights
+from pmuplan.arrays import lists_of
+from pmuplan.placement.formulation.objective import COVERAGE_STEPS
+from pmuplan.placement.formulation.variables import Kind, Variables
+from pmuplan.placement.requirements.protocol import Name
 from pmuplan.placement.results import Plan
-from pmuplan.placement.rows import Rows, measured_rows
-from pmuplan.scenario.model import OBSERVED_LEVELS, Level, Site
-from pmuplan.solver import Inequalities
-
-_LEVELS = {Level.NORMAL: "normal", Level.LINE_N_1: "line_n1", Level.PMU_N_1: "pmu_n1"}
-
-
-@dataclass(frozen=True)
-class Name:
-    kind: str
-    buses: tuple[int, ...] = ()
-    number: int | None = None
-
+from pmuplan.solver import NO_GROUP, Inequalities, Items
 
 Terms = dict[Name, int | Decimal]
+
+_VARIABLES = {Kind.SITE: "pmu", Kind.EXTENSION: "extend", Kind.WIRE: "wire", Kind.DEVICE: "more"}
 
 
 @dataclass(frozen=True)
@@ -43,137 +32,76 @@ class Listing:
     """It minimises cost, with each earlier step of the objective held at the plan's value."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._scenario = plan, plan.scenario
-        self._catalogue = catalogue = plan.formulation.catalogue
-        self._is_budgeted = plan.scenario.strategy.budget is not None
-        self._matching = plan.formulation.matching
-        self._names = self._item_names() + (
-            self._helper_names(self._matching) if self._matching else []
-        )
-        self._opening: dict[int, int] = {}  # site -> the first bus of the substation that it opens
-        if plan.scenario.prices.opening:
-            substations, sites = catalogue.grid.substation_index, catalogue.sites
-            opens = sites.workable & ~np.isin(substations, substations[sites.existing])
-            self._opening = {bus: int(substations[bus]) for bus in np.flatnonzero(opens).tolist()}
+        self._program = program = plan.program
+        self._goal = goal = program.goal
+        shortfalls = map(goal.requirements.name, np.flatnonzero(program.short_at_start).tolist())
+        self._names = [
+            *_names_of(goal.variables),
+            *(program.tightening.names if program.tightening else ()),
+            *(replace(name, kind=f"short_{name.kind}") for name in shortfalls),
+        ]
+        self._items = program.items()
+        short = goal.requirements.short(plan.simulation, goal.wanted) & program.short_at_start
+        self._chosen = program.columns_of(goal.variables.chosen_by(plan.placement), short)
+        self._steps = [f"coverage_{step}" for step in COVERAGE_STEPS if program.is_limited]
+        self._steps += [criterion.name for criterion in goal.objective.criteria]
+        self._cost = self._steps.index("weighted" if "weighted" in self._steps else "cost")
 
     @property
     def objective(self) -> Terms:
-        if self._scenario.strategy.objective != "weighted":
-            return self._cost()
-        weights, opening, _ = paper_weights(self._scenario.prices)
-        return self._priced(weights.tolist(), opening)
+        return self._step(self._items, self._cost, self._steps[self._cost] == "cost")
 
     def rows(self) -> Iterator[Row]:
-        sites, catalogue, budget = (
-            self._scenario.sites,
-            self._catalogue,
-            self._scenario.strategy.budget,
-        )
-        for bus in np.flatnonzero(sites.existing | (sites.required & (budget is None))).tolist():
-            yield Row(Name(str(Site(sites.kinds[bus])), (bus,)), {self._names[bus]: 1}, "=", 1)
-        yield from self._level_rows()
-        yield from self._measured_rows()
-        yield from self._listed("wiring", catalogue.conditions)
-        if self._matching:
-            yield from self._listed("equation", self._matching.conditions)
-        for site, substation in self._opening.items():
-            terms: Terms = {Name("substation", (substation,)): 1, self._names[site]: -1}
-            yield Row(Name("opens", (site,)), terms, ">=", 0)
-        if budget is not None:
-            yield Row(Name("budget"), self._cost(), "<=", budget)
-            yield from self._coverage_rows()
-        discouraged = catalogue.pmus * sites.discouraged[catalogue.bus]
-        terms = {self._names[item]: int(discouraged[item]) for item in np.flatnonzero(discouraged)}
-        used = sites.new_pmus(self._plan.placement)[sites.discouraged].sum()
-        yield Row(Name("discouraged_sites"), terms, "<=", int(used))
-
-    def _item_names(self) -> list[Name]:
-        catalogue = self._catalogue
-        words = {Kind.SITE: "pmu", Kind.EXTENSION: "extend", Kind.WIRE: "", Kind.DEVICE: "more"}
-        items = zip(catalogue.kind.tolist(), catalogue.bus.tolist(), strict=True)
-        names = [Name(words[kind], (bus,)) for kind, bus in items]
-        for device in catalogue.of_kind(Kind.DEVICE).tolist():
-            before, name = names[device - 1], names[device]
-            follows = (before.kind, before.buses) == (name.kind, name.buses)
-            names[device] = Name(name.kind, name.buses, (before.number or 0) * follows + 1)
-        ends = catalogue.grid.pairs.ravel()
-        for slot in np.flatnonzero(catalogue.kind[catalogue.slot_item] == Kind.WIRE).tolist():
-            end, rank = catalogue.slot_end[slot], int(catalogue.slot_rank[slot])
-            names[catalogue.slot_item[slot]] = Name("wire", (ends[end], ends[end ^ 1]), rank)
-        return names
-
-    def _helper_names(self, matching: Matching) -> list[Name]:
-        members = zip(matching.bus.tolist(), matching.group.tolist(), strict=True)
-        return [Name("settled", (bus,), group + 1) for bus, group in members]
+        program, goal, items = self._program, self._goal, self._items
+        for site in np.flatnonzero(goal.built).tolist():
+            yield Row(Name("existing", (site,)), {self._names[site]: 1}, "=", 1)
+        rows = program.rows()
+        served = zip(lists_of(rows.serves), self._terms(rows.inequalities), rows.least, strict=True)
+        for needs, terms, least in served:
+            name = goal.requirements.name(needs[0]) if needs else Name("follows")
+            yield Row(name, terms, ">=", int(least))
+        for kind, conditions in program.conditions().items():
+            for terms, least in zip(self._terms(conditions), conditions.least, strict=True):
+                yield Row(Name(kind, next(iter(terms)).buses[:1]), terms, ">=", int(least))
+        for site, opening in self._openings(items).items():
+            yield Row(Name("opens", (site,)), {opening: 1, self._names[site]: -1}, ">=", 0)
+        for kind, (spending, most) in program.limits().items():
+            amount = goal.variables.scenario.prices.unit.amount(most)
+            yield Row(Name(kind), self._step(spending, 0, in_money=True), "<=", amount)
+        for step, value in enumerate(items.score(self._chosen)[: self._cost]):
+            kind = self._steps[step].replace("-n-1", "_n1")
+            yield Row(Name(kind), self._step(items, step), "<=", value)
 
     def _terms(self, rows: Inequalities) -> Iterator[Terms]:
         factors = iter(rows.matrix.data.tolist())
-        for items in lists_of(rows.matrix):
-            yield {self._names[item]: factor for item, factor in zip(items, factors, strict=False)}
+        for columns in lists_of(rows.matrix):
+            yield {self._names[n]: factor for n, factor in zip(columns, factors, strict=False)}
 
-    def _listed(self, kind: str, rows: Inequalities) -> Iterator[Row]:
-        for terms, least in zip(self._terms(rows), rows.least.tolist(), strict=True):
-            yield Row(Name(kind, next(iter(terms)).buses[:1]), terms, ">=", least)
+    def _openings(self, items: Items) -> dict[int, Name]:
+        """For each site that would be its substation's first, the variable that pays for that."""
+        offered, built = self._goal.variables.offered, self._goal.built
+        group = items.group[: len(built)]
+        opens = offered & (group != NO_GROUP) & ~np.isin(group, group[built])
+        return {n: Name("substation", (int(group[n]),)) for n in np.flatnonzero(opens).tolist()}
 
-    def _cost(self) -> Terms:
-        amount = self._scenario.prices.unit.amount
-        prices = list(map(amount, self._catalogue.price.tolist()))
-        return self._priced(prices, self._scenario.costs.per_substation)
+    def _step(self, items: Items, step: int, in_money: bool = False) -> Terms:
+        variables, scores = self._goal.variables, items.scores[step]
+        is_open = np.append(variables.offered, scores[len(variables) :] != 0)
+        columns = np.flatnonzero(is_open & ((scores != 0) | in_money)).tolist()
+        terms = {self._names[column]: int(scores[column]) for column in columns}
+        if opening := int(items.opening[step]):
+            terms |= dict.fromkeys(self._openings(items).values(), opening)
+        amount = variables.scenario.prices.unit.amount
+        return {name: amount(factor) if in_money else factor for name, factor in terms.items()}
 
-    def _priced(self, prices: list[int] | list[Decimal], opening: int | Decimal) -> Terms:
-        offered = np.flatnonzero(self._catalogue.offered).tolist()
-        terms: Terms = {self._names[item]: prices[item] for item in offered}
-        return terms | {Name("substation", (bus,)): opening for bus in self._opening.values()}
 
-    def _level_rows(self) -> Iterator[Row]:
-        levels: Ints = self._scenario.requirements.levels
-        rows = self._plan.formulation.rows(levels, each_level=self._is_budgeted, as_printed=True)
-        yield from self._serving(rows)
-        if matching := self._matching:
-            yield from self._serving(matching.rows(levels >= Level.NORMAL))
-            # Under a budget, what follows from the buses that count does so only if all are held.
-            counts = np.minimum(levels, self._plan.attainable) > Level.NONE
-            counts &= (self._scenario.requirements.weights > 0) | (not self._is_budgeted)
-            if self._plan.simulation.observed[counts].all():
-                follows = matching.rows(matching.with_what_follows(counts) & ~counts)
-                yield from self._listed("follows", follows.inequalities)
-
-    def _serving(self, rows: Rows) -> Iterator[Row]:
-        levels = self._scenario.requirements.levels
-        each = (self._terms(rows.inequalities), lists_of(rows.serves), rows.level, rows.demand)
-        for terms, buses, level, demand in zip(*each, strict=True):
-            served, kind = [bus for bus in buses if levels[bus] >= level], _LEVELS[level]
-            if not self._is_budgeted:
-                yield Row(Name(kind, (served[0],)), terms, ">=", int(demand))
-            for bus in served if self._is_budgeted else ():
-                reached: Terms = {Name(f"has_{kind}", (bus,)): -int(demand)}
-                yield Row(Name(kind, (bus,)), terms | reached, ">=", 0)
-
-    def _measured_rows(self) -> Iterator[Row]:
-        pairs = np.flatnonzero(self._scenario.requirements.measured)
-        each = self._terms(measured_rows(self._catalogue, pairs))
-        for terms, ends in zip(
-            each, map(tuple, self._scenario.grid.pairs[pairs].tolist()), strict=True
-        ):
-            done: Terms = {Name("is_measured", ends): -1} if self._is_budgeted else {}
-            yield Row(Name("measured", ends), terms | done, ">=", int(not self._is_budgeted))
-
-    def _coverage_rows(self) -> Iterator[Row]:
-        scenario, plan = self._scenario, self._plan
-        requirements = scenario.requirements
-        built, *covered = coverage(plan.simulation)
-        names = [self._names[bus] for bus in np.flatnonzero(scenario.sites.required).tolist()]
-        pairs = scenario.grid.pairs[requirements.measured].tolist()
-        names += [Name("is_measured", tuple(ends)) for ends in pairs]
-        yield Row(Name("required_sites"), dict.fromkeys(names, 1), ">=", built)
-        for level, weight in zip(OBSERVED_LEVELS, covered, strict=True):
-            kind, buses = _LEVELS[level], np.flatnonzero(requirements.levels >= level).tolist()
-            has = {bus: Name(f"has_{kind}", (bus,)) for bus in buses}
-            terms: Terms = {has[bus]: int(requirements.weights[bus]) for bus in buses}
-            yield Row(Name(f"coverage_{kind}"), terms, ">=", weight)
-            for bus in buses:
-                if level > plan.attainable[bus]:
-                    yield Row(Name(f"unreachable_{kind}", (bus,)), {has[bus]: 1}, "=", 0)
-                elif level > Level.NORMAL:
-                    lower = Name(f"has_{_LEVELS[Level(level - 1)]}", (bus,))
-                    yield Row(Name(f"ladder_{kind}", (bus,)), {lower: 1, has[bus]: -1}, ">=", 0)
+def _names_of(variables: Variables) -> list[Name]:
+    grid, columns = variables.grid, zip(variables.kind, variables.bus.tolist(), strict=True)
+    names = [Name(_VARIABLES[kind], (bus,)) for kind, bus in columns]
+    for device, number in zip(variables.of_kind(Kind.DEVICE), variables.device_number, strict=True):
+        names[device] = replace(names[device], number=int(number))
+    for wire, circuit, side in zip(variables.of_kind(Kind.WIRE), *variables.wire_ends, strict=True):
+        ends = grid.circuits.ends[circuit, [side, 1 - side]].tolist()
+        position = circuit - grid.first_circuit[grid.pair_of[circuit]]
+        names[wire] = Name("wire", tuple(ends), int(position) + 1)
+    return names

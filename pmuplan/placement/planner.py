@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from pmuplan.observability.feasibility import check_feasible
-from pmuplan.observability.verification import cautions
+from pmuplan.placement.check.cautions import cautions
+from pmuplan.placement.check.feasibility import check_feasible
 from pmuplan.placement.earlier import Earlier
 from pmuplan.placement.optimiser import Optimiser
 from pmuplan.placement.phases import divide
@@ -20,22 +20,22 @@ _COMPLETION_SHARE = 0.3
 def make_plan(scenario: Scenario, clock: Clock, earlier: Earlier | None = None) -> Plan:
     """Raises `InfeasibleError` if the requirements cannot be met, and `SolverError` on a fault."""
     optimiser = Optimiser(scenario, earlier)
-    out_of_reach = check_feasible(scenario, optimiser.simulator)
+    out_of_reach = check_feasible(scenario, optimiser.requirements)
     limited = any(rule.is_limited for rule in scenario.phase_rules)
     best = optimiser.best(
         clock.share(_SHARE_BEFORE_LIMITED_PHASES if limited else _PLACEMENT_SHARE)
     )
-    simulation = optimiser.simulator.simulate(best.placement)
+    simulation = optimiser.check.simulate(best.placement)
     completion = optimiser.completion(best.placement, clock.share(_COMPLETION_SHARE))
-    phases = tuple(divide(simulation, best, earlier, clock))
+    phases = tuple(divide(optimiser, best, earlier, clock))
     return Plan(
         scenario=scenario,
         status="optimal" if best.proven and all(phase.proven for phase in phases) else "feasible",
-        steps=optimiser.objective.steps(best.score, best.floor),
+        steps=optimiser.objective.steps(best.score, best.bound),
         phases=phases,
         diagnostics=(*scenario.warnings, *out_of_reach, *cautions(simulation)),
         simulation=simulation,
-        formulation=best.formulation,
+        program=best.program,
         placement_proven=best.proven,
         completion=completion,
         interrupted=clock.interrupted.is_set(),

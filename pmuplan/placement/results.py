@@ -10,10 +10,10 @@ from typing import Literal
 from pmuplan.arrays import Ints
 from pmuplan.diagnostics import Diagnostic
 from pmuplan.observability.simulation import Simulation
-from pmuplan.observability.summary import Summary, summarise
+from pmuplan.placement.check.summary import Summary, summarise
 from pmuplan.placement.earlier import Earlier
-from pmuplan.placement.formulation import Formulation
-from pmuplan.placement.objective import Step
+from pmuplan.placement.formulation.objective import Step
+from pmuplan.placement.search.program import Program
 from pmuplan.scenario.model import PhaseRule, Placement, Scenario
 
 
@@ -61,7 +61,7 @@ class Plan:
     phases: tuple[Phase, ...]
     diagnostics: tuple[Diagnostic, ...]
     simulation: Simulation = field(repr=False)
-    formulation: Formulation = field(repr=False)
+    program: Program = field(repr=False)
     placement_proven: bool = field(repr=False)
     completion: Completion | None = field(repr=False)
     interrupted: bool = field(repr=False)
@@ -78,7 +78,7 @@ class Plan:
     @property
     def attainable(self) -> Ints:
         """The level that each bus would reach if all that may be built were built."""
-        return self.simulation.simulator.at_most.reached
+        return self.program.goal.requirements.simulator.at_most.reached
 
     @property
     def placement(self) -> Placement:

@@ -12,8 +12,9 @@ from pmuplan.diagnostics import Diagnostic, plural, some, warning
 from pmuplan.observability.algebraic import Rank, measurement_rank
 from pmuplan.observability.outages import Failure
 from pmuplan.observability.simulation import Simulation, simulate
-from pmuplan.observability.summary import Summary, summarise
-from pmuplan.observability.verification import cautions
+from pmuplan.placement.check.cautions import cautions
+from pmuplan.placement.check.summary import Summary, summarise
+from pmuplan.placement.requirements.required_sites import RequiredSites
 from pmuplan.scenario.model import Placement, Scenario
 from pmuplan.scenario.selection import find_buses
 
@@ -47,13 +48,19 @@ def audit_fleet(scenario: Scenario, pmus: Sequence[str] | None = None) -> Audit:
         scenario, warnings = _with_fleet(scenario, pmus)
     fleet, real = scenario.sites.fleet, scenario.grid.real
     simulation = simulate(scenario, fleet)
+    summary, pair_of = summarise(simulation), scenario.grid.pair_of
     kinds, single = simulation.outages.kinds, (Failure.CIRCUIT, Failure.SITE)
     return Audit(
         simulation,
         # Site rules bind plans. The PMUs in the field answer only to the requirements.
-        replace(summarise(simulation), missing_sites=0),
+        replace(
+            summary, unmet={k: n for k, n in summary.unmet.items() if k != RequiredSites.shortfall}
+        ),
         simulation.darkened_by(Failure.SITE, real),
-        simulation.darkened_by(Failure.CIRCUIT, real),
+        {
+            int(pair_of[n]): dark
+            for n, dark in simulation.darkened_by(Failure.CIRCUIT, real).items()
+        },
         {n: dark for n, dark in simulation.darkened(real).items() if kinds[n] not in single},
         np.flatnonzero(scenario.requirements.measured & ~fleet.measured).tolist(),
         measurement_rank(simulation),
@@ -67,11 +74,11 @@ def _with_fleet(scenario: Scenario, pmus: Sequence[str]) -> tuple[Scenario, tupl
     buses, warnings = find_buses(grid, pmus)
     chosen = flags_at(buses, len(grid))
     assumed = chosen & ~sites.existing
-    fleet = sites.fleet.only(chosen) | Placement.ideal(grid, assumed)
-    if sites.channels is not None and (ids := grid.ids_of(assumed)):
+    fleet = sites.fleet.only(chosen) | Placement.fully_wired(grid, assumed)
+    if (channels := sites.device.channels) and (ids := grid.ids_of(assumed)):
         message = (
             f"the wiring at {plural(len(ids), 'bus')} is not stated, so every circuit there is "
-            f"taken as measured, though a PMU has {plural(sites.channels, 'channel')}: {some(ids)}"
+            f"taken as measured, though a PMU has {plural(channels, 'channel')}: {some(ids)}"
         )
         remedy = "list them under sites.existing, each with its `measures`"
         warnings += (warning("assumed-wiring", message, remedy, buses=ids),)

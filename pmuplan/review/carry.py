@@ -28,7 +28,7 @@ SECTIONS = {
     "requirements": (("requirements", "levels"), ("requirements", "measured")),
     "outages": (("outages",),),
     "sites": (("sites", "fleet"), ("sites", "spare"), ("sites", "rules")),
-    "channels": (("sites", "channels"),),
+    "channels": (("sites", "device"),),
     "costs": (("costs",),),
     "budget": (("strategy", "budget"),),
     "priorities": (("requirements", "priorities"),),
@@ -76,14 +76,14 @@ class _Carrier:
     """Each method takes one part of the old scenario and of the new, and gives it carried over."""
 
     def __init__(self, old: Grid, new: Grid) -> None:
-        self._new = new
+        self._old, self._new = old, new
         self._bus_was = was = counterparts(old, new)
         self._common = (was >= 0) & (old.virtual[was] == new.virtual)
         # Both grids are in natural order, so the ends of a pair keep their order.
         old_pairs = {(start, end): pair for pair, (start, end) in enumerate(old.pairs.tolist())}
         found = [old_pairs.get((start, end), -1) for start, end in was[new.pairs].tolist()]
         self._pair_was = np.array(found, dtype=np.int64)
-        self._old_circuits = self._by_pair(old.circuits, np.zeros_like(new.circuits))
+        self._old_circuits = self._by_pair(old.parallel, np.zeros_like(new.parallel))
 
     def _by_bus(self, old: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
         return np.where(self._common, old[self._bus_was], new)
@@ -106,27 +106,34 @@ class _Carrier:
         )
 
     def outages(self, old: OutageRules, new: OutageRules) -> OutageRules:
-        was, circuits = self._pair_was.tolist(), self._new.circuits.tolist()
+        was, circuits = self._pair_was.tolist(), self._new.parallel.tolist()
         now = {old_pair: pair for pair, old_pair in enumerate(was)}
-        namesakes = {group.name: group.circuits for group in new.groups}
+        namesakes = {group.name: self._new.pairs_among(group.circuits) for group in new.groups}
         groups = []
         for group in old.groups:
             lost = {pair: n for pair, n in namesakes.get(group.name, {}).items() if was[pair] < 0}
-            kept = {now[pair]: n for pair, n in group.circuits.items() if pair in now}
+            kept = {
+                now[pair]: n
+                for pair, n in self._old.pairs_among(group.circuits).items()
+                if pair in now
+            }
             lost |= {pair: min(n, circuits[pair]) for pair, n in kept.items()}
             if lost:
-                groups.append(OutageGroup(group.name, lost))
+                taken = (c for p in sorted(lost) for c in self._new.circuits_of(p)[: lost[p]])
+                groups.append(OutageGroup(group.name, tuple(taken)))
         # Of a single circuit, the old scenario had nothing to say.
         was_parallel = self._by_pair(old.parallel, new.parallel)
         parallel = np.where(self._old_circuits > 1, was_parallel, new.parallel)
         return OutageRules(parallel, tuple(groups), old.substations)
 
     def sites(self, old: Sites, new: Sites) -> Sites:
-        grid, wired_now = self._new, new.fleet.wired
+        grid, wired_now = self._new, new.fleet.wired_by_pair
         existing = self._by_bus(old.existing, new.existing)
-        circuits = grid.circuits[:, None]
+        circuits = grid.parallel[:, None]
         added = (circuits - self._old_circuits[:, None]).clip(min=0)
-        wired = np.minimum(self._by_pair(old.fleet.wired, np.zeros_like(wired_now)), circuits)
+        wired = np.minimum(
+            self._by_pair(old.fleet.wired_by_pair, np.zeros_like(wired_now)), circuits
+        )
         # An added circuit is wired as the new scenario says or, if that has no PMU there, as
         # the others were.
         as_others = (old.unwired[self._bus_was] == 0)[grid.pairs] * added
@@ -135,16 +142,17 @@ class _Carrier:
         wired = np.where(self._common[grid.pairs], wired, wired_now) * existing[grid.pairs]
         return replace(
             new,
-            fleet=Placement(grid, existing, wired),
+            fleet=Placement.counted(grid, existing, wired),
             spare=self._by_bus(old.spare, new.spare),
             rules=self._by_bus(old.rules, new.rules),
-            channels=old.channels,
+            device=old.device,
         )
 
     def inference(self, old: InferenceRules, new: InferenceRules) -> InferenceRules:
+        meters = self._old.count_by_pair(old.flow_meters), self._new.count_by_pair(new.flow_meters)
         return InferenceRules(
             self._by_bus(old.zero_injection, new.zero_injection),
-            np.minimum(self._by_pair(old.flow_meters, new.flow_meters), self._new.circuits),
+            self._new.first_circuits(self._by_pair(*meters)),
             old.together,
         )
 

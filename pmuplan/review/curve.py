@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from pmuplan.diagnostics import Diagnostic, some
-from pmuplan.observability.feasibility import out_of_reach
 from pmuplan.observability.simulation import Simulation
-from pmuplan.observability.summary import Standing, Summary, standings, summarise
-from pmuplan.observability.verification import cautions
-from pmuplan.placement.objective import Step
+from pmuplan.placement.check.cautions import cautions
+from pmuplan.placement.check.feasibility import out_of_reach
+from pmuplan.placement.check.summary import Standing, Summary, standings, summarise
+from pmuplan.placement.formulation.objective import Step
 from pmuplan.placement.optimiser import Optimiser
 from pmuplan.review.lock import Lock
 from pmuplan.scenario.model import Scenario
@@ -48,7 +48,7 @@ def trace_curve(
 ) -> Curve:
     """Without `budgets`: the scenario's own, and `count` even steps up to the full cost."""
     optimiser = Optimiser(scenario, lock.plan if lock else None)
-    shortfalls = out_of_reach(optimiser.simulator)
+    shortfalls = out_of_reach(optimiser.requirements)
     complete = optimiser.in_full(clock.share(_COMPLETE_SHARE))
     full = scenario.prices.total(complete.placement)
     if budgets is None:
@@ -58,8 +58,8 @@ def trace_curve(
     choices = optimiser.within_each(ascending, clock, complete)
     points = []
     for budget, choice in zip(ascending, choices, strict=True):
-        simulation = optimiser.simulator.simulate(choice.placement)
-        steps = optimiser.objective.steps(choice.score, choice.floor)
+        simulation = optimiser.check.simulate(choice.placement)
+        steps = optimiser.objective.steps(choice.score, choice.bound)
         points.append(
             Point(
                 budget,
@@ -70,7 +70,7 @@ def trace_curve(
                 choice.proven,
             )
         )
-    plans = {scenario.prices.unit.amount(full): optimiser.simulator.simulate(complete.placement)}
+    plans = {scenario.prices.unit.amount(full): optimiser.check.simulate(complete.placement)}
     plans |= {point.budget: point.simulation for point in points}
     return Curve(
         scenario,

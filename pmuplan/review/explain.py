@@ -158,7 +158,8 @@ def _alternative(
     if choice is None and scenario.strategy.budget is not None:
         return Alternative(obstacle="the budget cannot pay for it")
     if choice is None:
-        short = np.flatnonzero(optimiser.attainable < scenario.requirements.levels).tolist()
+        attainable = optimiser.requirements.simulator.at_most.reached
+        short = np.flatnonzero(attainable < scenario.requirements.levels).tolist()
         unmeasured = scenario.requirements.measured & ~scenario.sites.everything.measured
         return Alternative(
             obstacle="the requirements cannot be met",

@@ -21,7 +21,7 @@ from pmuplan.diagnostics import (
 )
 from pmuplan.files import Files, decode, write_atomically
 from pmuplan.grid.model import Grid
-from pmuplan.observability.verification import Fault, fault_of
+from pmuplan.placement.check.verification import Fault
 from pmuplan.placement.earlier import Earlier
 from pmuplan.placement.optimiser import Optimiser
 from pmuplan.placement.planner import make_plan
@@ -114,7 +114,7 @@ def lock_text(plan: Plan) -> str:
         index = grid.index[bus]
         facts = {"bus": bus, "name": grid.names[index], "phase": phase, "existing": phase is None}
         entry: dict[str, object] = {key: value for key, value in facts.items() if value}
-        if phase is not None and (sites.channels is not None or sites.existing[index]):
+        if phase is not None and (sites.device.channels is not None or sites.existing[index]):
             entry["measures"] = list(plan.wiring[bus])
         entries.append(entry)
     version = _WIRED_FORMAT if any("measures" in entry for entry in entries) else _PLAIN_FORMAT
@@ -147,7 +147,7 @@ def check_lock(scenario: Scenario, clock: Clock) -> tuple[Diagnostic, ...]:
         raise refuse("missing-lock", "there is no lock file to check", remedy, place)
     optimiser, grid = Optimiser(scenario, lock.plan), scenario.grid
     locked = lock.plan.placement(scenario.sites) | scenario.sites.fleet
-    if fault := _outdated(lock, grid) or fault_of(optimiser.simulator.simulate(locked)):
+    if fault := _outdated(lock, grid) or optimiser.check.fault(locked):
         raise InputError([_stale(lock, f"its plan {fault}", fault.buses)])
     score, best, merit = optimiser.judge(locked), optimiser.best(clock), optimiser.objective.merit
     assert score
@@ -157,7 +157,7 @@ def check_lock(scenario: Scenario, clock: Clock) -> tuple[Diagnostic, ...]:
         differing = grid.ids_of(locked.beyond(best.placement) | best.placement.beyond(locked))
         cause = f"a better plan exists, with {gain} (cost {old:,f} → {new:,f})"
         raise InputError([_stale(lock, cause, differing)])
-    if best.proven or merit(best.floor) == merit(score):
+    if best.proven or merit(best.bound) == merit(score):
         return ()
     message = (
         "the locked plan is valid and no better one was found, but time ran out before a proof"
@@ -184,7 +184,7 @@ def _gone(lock: Lock, grid: Grid) -> list[str]:
 def _miswired(lock: Lock, grid: Grid) -> list[str]:
     def circuits(bus: str, other: str) -> int:
         pair = grid.pair_index(grid.index[bus], grid.index[other]) if other in grid.index else None
-        return 0 if pair is None else int(grid.circuits[pair])
+        return 0 if pair is None else int(grid.parallel[pair])
 
     return [
         bus

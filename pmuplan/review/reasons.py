@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pmuplan.arrays import Flags, entries_among, flags_at, matrix_of, row_of_entries
+from pmuplan.arrays import Flags, Ints, entries_among, flags_at, matrix_of, row_of_entries
 from pmuplan.observability.outages import Failure
 from pmuplan.observability.simulation import Simulation
-from pmuplan.placement.catalogue import Catalogue
-from pmuplan.placement.formulation import Formulation
+from pmuplan.placement.formulation.variables import Variables
+from pmuplan.placement.requirements.levels import Levels
 from pmuplan.scenario.model import Level
 
 JOINT = 5  # in place of a rule's number: several equations, solved together
@@ -47,36 +47,42 @@ class Wire:
 
 
 def pmu_reasons(simulation: Simulation) -> Reasons:
-    """For all PMUs at once. Under inference, `backup` lists only buses that no group holds."""
+    """For all PMUs at once. Under inference, `backup` lists only buses that no equation holds."""
     scenario = simulation.scenario
     levels = np.minimum(scenario.requirements.levels, simulation.reached)
     extended = simulation.placement.beyond(scenario.sites.fleet) & scenario.sites.existing
-    catalogue = Catalogue(scenario.sites, scenario.prices, simulation.placement)
-    formulation = Formulation(simulation.simulator, catalogue)
-    rows = formulation.rows(np.where(levels > Level.NORMAL, levels, 0))
-    items, row = rows.items.indices, row_of_entries(rows.items)
-    slack = rows.items.sum(axis=1) - rows.demand
-    in_question = catalogue.offered | ~extended[catalogue.bus]
-    needed = (rows.items.data > slack[row]) & in_question[items]
-    backs_up = matrix_of(
-        catalogue.bus[items[needed]], rows.serves.indices[row[needed]], (len(levels),) * 2
-    )
-    needy = levels > Level.NONE
+    asked = levels > Level.NONE
     only_view = {
         site: _dark_without_work(simulation, site, dark) if extended[site] else dark
-        for site, dark in simulation.darkened_by(Failure.SITE, needy).items()
+        for site, dark in simulation.darkened_by(Failure.SITE, asked).items()
     }
     return Reasons(
         {site: dark for site, dark in only_view.items() if dark},
-        entries_among(backs_up, needy),
+        _backups(simulation, levels, extended),
         _sole_measurers(simulation, extended),
     )
+
+
+def _backups(simulation: Simulation, levels: Ints, extended: Flags) -> dict[int, list[int]]:
+    """By site, the buses above `normal` that have a row with nothing to spare without it."""
+    requirement, equations = Levels(simulation.simulator), simulation.equations
+    direct = (levels > Level.NORMAL) & (~equations.inferable if equations else True)
+    wanted = requirement.needs.level <= (levels * direct)[requirement.bus]
+    if not wanted.any():
+        return {}
+    visits = Variables(simulation.scenario, simulation.placement)
+    rows = requirement.rows(visits, wanted)
+    variable, row = rows.matrix.indices, row_of_entries(rows.matrix)
+    slack = rows.matrix.sum(axis=1) - rows.least
+    needed = (rows.matrix.data > slack[row]) & (visits.offered | ~extended[visits.bus])[variable]
+    buses = requirement.bus[rows.serves.indices[row[needed]]]
+    return entries_among(matrix_of(visits.bus[variable[needed]], buses, (len(levels),) * 2), direct)
 
 
 def _dark_without_work(simulation: Simulation, site: int, dark_without_pmu: list[int]) -> list[int]:
     placement, fleet = simulation.placement, simulation.scenario.sites.fleet
     newly_seen = set(placement.measures(site)).difference(fleet.measures(site))
-    if not simulation.groups:
+    if not simulation.equations:
         return [bus for bus in dark_without_pmu if bus in newly_seen]
     if all(simulation.sightings[bus] > 1 for bus in newly_seen):
         return []
@@ -87,7 +93,7 @@ def _dark_without_work(simulation: Simulation, site: int, dark_without_pmu: list
 
 def _sole_measurers(simulation: Simulation, extended: Flags) -> dict[int, list[int]]:
     scenario, grid = simulation.scenario, simulation.grid
-    whole = simulation.placement.wired == grid.circuits[:, None]
+    whole = simulation.placement.wired_by_pair == grid.parallel[:, None]
     sole = whole & (scenario.requirements.measured & (whole.sum(axis=1) == 1))[:, None]
     sole &= ~(extended[grid.pairs] & scenario.sites.fleet.measured[:, None])
     found: dict[int, list[int]] = {}
@@ -98,22 +104,22 @@ def _sole_measurers(simulation: Simulation, extended: Flags) -> dict[int, list[i
 
 def inferences(simulation: Simulation) -> dict[int, Inference]:
     """The real buses that no PMU sees but the rules, or joint equations, observe."""
-    groups, found = simulation.groups, {}
-    if groups is None:
+    equations, found = simulation.equations, {}
+    if equations is None:
         return {}
-    for bus, group in simulation.inferred.items():
-        centre = groups.centre_of(group)
+    for bus, equation in simulation.inferred.items():
+        centre = equations.centre_of(equation)
         found[bus] = (
-            Inference(4, tuple(groups.members[group]))
+            Inference(4, tuple(equations.members[equation]))
             if centre is None
             else Inference(3, (centre,))
         )
     for block in simulation.blocks:
-        centres = {group: groups.centre_of(group) for group in block.groups}
+        centres = {equation: equations.centre_of(equation) for equation in block.equations}
         joint = Inference(
             JOINT,
             tuple(centre for centre in centres.values() if centre is not None),
-            tuple(tuple(groups.members[n]) for n, centre in centres.items() if centre is None),
+            tuple(tuple(equations.members[n]) for n, centre in centres.items() if centre is None),
         )
         found.update(dict.fromkeys(block.buses, joint))
     return {bus: found[bus] for bus in sorted(found) if simulation.grid.real[bus]}
@@ -134,14 +140,14 @@ def wires_behind(simulation: Simulation, bus: int) -> list[Wire]:
 
 def _derivation(simulation: Simulation, bus: int) -> list[int]:
     """The bus, and each one in the equations that lead to it."""
-    if simulation.groups is None:
+    if simulation.equations is None:
         return [bus]
-    used = {other: [group] for other, group in simulation.inferred.items()}
-    used |= {other: block.groups for block in simulation.blocks for other in block.buses}
+    used = {other: [equation] for other, equation in simulation.inferred.items()}
+    used |= {other: block.equations for block in simulation.blocks for other in block.buses}
     waiting, found = [bus], {bus}
     for current in waiting:
-        for group in used.get(current, ()):
-            members = set(simulation.groups.members[group]) - found
+        for equation in used.get(current, ()):
+            members = set(simulation.equations.members[equation]) - found
             waiting += members
             found |= members
     return sorted(found)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from itertools import chain
 
 import numpy as np
 
-from pmuplan.arrays import Flags, Ints, flags_at
+from pmuplan.arrays import Flags, flags_at
 from pmuplan.diagnostics import Place, plural, quote, some
-from pmuplan.grid.model import Grid, natural_key
+from pmuplan.grid.model import natural_key
 from pmuplan.scenario.model import Origin, OutageGroup, OutageRules
 from pmuplan.scenario.nodes import Node
 from pmuplan.scenario.selection import Selector
@@ -37,28 +38,23 @@ class Tally:
         pair = _find_pair(start, end, self._purpose, place, self._selector)
         if pair is None:
             return
-        if self.by_pair[pair] + circuits <= grid.circuits[pair]:
+        if self.by_pair[pair] + circuits <= grid.parallel[pair]:
             self.by_pair[pair] += circuits
             return
-        ids, there = grid.ids_of([start, end]), plural(grid.circuits[pair], "circuit")
+        ids, there = grid.ids_of([start, end]), plural(grid.parallel[pair], "circuit")
         message = f"{_between(ids)} have only {there} to {self._purpose}"
         remedy = "each entry stands for one circuit: remove this one"
         self._selector.problems.error("unknown-circuit", message, remedy, place, ids)
 
 
-def count_circuits(entries: Iterable[Node], purpose: str, selector: Selector) -> dict[int, int]:
-    """By pair, how many of its circuits these line entries name."""
-    tally = Tally(selector, purpose)
+def count_circuits(entries: Iterable[Node], purpose: str, selector: Selector) -> Flags:
+    """The circuits that these line entries count, which are taken to be each pair's first."""
+    tally, grid = Tally(selector, purpose), selector.grid
     for entry in entries:
         if line := read_line(entry, selector):
             tally.take(*line, entry.place)
-    return dict(sorted(tally.by_pair.items()))
-
-
-def for_each_pair(counts: Mapping[int, int], grid: Grid) -> Ints:
-    spread = np.zeros(len(grid.pairs), dtype=np.int64)
-    spread[list(counts)] = list(counts.values())
-    return spread
+    counted = (grid.circuits_of(pair)[:count] for pair, count in tally.by_pair.items())
+    return flags_at(list(chain.from_iterable(counted)), len(grid.circuits))
 
 
 def select_pairs(
@@ -88,7 +84,7 @@ def read_outages(root: Node, selector: Selector) -> OutageRules:
             selector.problems.error("repeated-group", message, remedy, name.place)
         names.setdefault(name.text, name)
         circuits = count_circuits(entry.entries("lines"), "take out", selector)
-        groups[name.text] = OutageGroup(name.text, circuits)
+        groups[name.text] = OutageGroup(name.text, tuple(np.flatnonzero(circuits).tolist()))
     substations = root.get("outages", "substations")
     return OutageRules(
         parallel=select_pairs(root.entries("outages", "parallel"), "take out", selector)[0],

@@ -40,8 +40,8 @@ def scenario_document(scenario: Scenario) -> dict[str, Any]:
         "version": FORMAT_VERSION,
         "name": scenario.name,
         "description": scenario.description,
-        "grid": {"buses": list(_buses(grid)), "lines": _lines(grid, grid.circuits)},
-        "channels": scenario.sites.channels,
+        "grid": {"buses": list(_buses(grid)), "lines": _lines(grid, grid.parallel)},
+        "channels": scenario.sites.device.channels,
         "requirements": _requirements(grid, scenario.requirements),
         "sites": _sites(scenario.sites),
         "costs": None if scenario.costs == UNIT_COSTS else _costs(scenario.costs),
@@ -83,8 +83,7 @@ def _sites(sites: Sites) -> dict[str, Any]:
 
 def _outages(grid: Grid, outages: OutageRules) -> dict[str, Any]:
     groups = [
-        {"name": group.name, "lines": _circuits(grid, group.circuits.items())}
-        for group in outages.groups
+        {"name": group.name, "lines": _circuits(grid, group.circuits)} for group in outages.groups
     ]
     parallel = _pairs(grid, outages.parallel, {})
     return _present(
@@ -96,7 +95,7 @@ def _inference(grid: Grid, inference: InferenceRules) -> dict[str, Any]:
     return _present(
         {
             "zero_injection": grid.ids_of(inference.zero_injection),
-            "flow_meters": _circuits(grid, enumerate(inference.flow_meters.tolist())),
+            "flow_meters": _circuits(grid, np.flatnonzero(inference.flow_meters)),
             "equations": "together" if inference.together else None,
         }
     )
@@ -123,8 +122,8 @@ def _pairs(grid: Grid, pairs: Flags, origins: Mapping[int, Origin]) -> list[Any]
     return entries
 
 
-def _circuits(grid: Grid, counts: Iterable[tuple[int, int]]) -> list[list[str]]:
-    return [grid.ids_of(grid.pairs[pair]) for pair, count in counts for _ in range(count)]
+def _circuits(grid: Grid, circuits: Iterable[int]) -> list[list[str]]:
+    return [grid.ids_of(grid.circuits.ends[circuit]) for circuit in circuits]
 
 
 def _reason(origin: Origin | None) -> dict[str, Any]:

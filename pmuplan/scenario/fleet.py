@@ -11,7 +11,7 @@ import numpy as np
 from pmuplan.arrays import flags_at
 from pmuplan.diagnostics import quote, some
 from pmuplan.scenario.circuits import Tally
-from pmuplan.scenario.model import Placement, Sites
+from pmuplan.scenario.model import Device, Placement, Sites
 from pmuplan.scenario.nodes import Node
 from pmuplan.scenario.selection import Selection, Selector
 from pmuplan.scenario.tables import FROM_PLAN
@@ -41,17 +41,20 @@ def read_fleet(root: Node, selector: Selector) -> Sites:
     grid = selector.grid
     fleet = _settle(selector.select(root, "sites", "existing"), selector)
     whole = flags_at([bus for bus, pmu in fleet.items() if pmu.wired is None], len(grid))
-    wired, spare = Placement.ideal(grid, whole).wired, np.zeros(len(grid), dtype=np.int64)
+    wired, spare = (
+        Placement.fully_wired(grid, whole).wired_by_pair,
+        np.zeros(len(grid), dtype=np.int64),
+    )
     for bus, pmu in fleet.items():
         spare[bus] = pmu.spare
         for pair, circuits in (pmu.wired or {}).items():
             wired[pair, int(grid.pairs[pair, 1] == bus)] = circuits
     channels = root.get("channels")
     return Sites(
-        fleet=Placement(grid, flags_at(list(fleet), len(grid)), wired),
+        fleet=Placement.counted(grid, flags_at(list(fleet), len(grid)), wired),
         spare=spare,
         rules=np.zeros(len(grid), dtype=np.int8),
-        channels=channels.value if channels else None,
+        device=Device(channels.value if channels else None),
         fleet_origins={bus: pmu.selection.origin for bus, pmu in fleet.items()},
     )
 

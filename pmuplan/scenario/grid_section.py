@@ -12,10 +12,11 @@ from pmuplan.arrays import flags_at
 from pmuplan.diagnostics import Problems, quote, refuse
 from pmuplan.files import Files
 from pmuplan.grid.cases import case_path
+from pmuplan.grid.circuits import Circuits
 from pmuplan.grid.model import ZERO_INJECTION, Grid, Reading, empty_grid
 from pmuplan.grid.readers.formats import ALIASES, YAML, detect_format, read_grid
 from pmuplan.grid.readers.source import Source
-from pmuplan.scenario.circuits import count_circuits, for_each_pair, read_line
+from pmuplan.scenario.circuits import count_circuits, read_line
 from pmuplan.scenario.document import Document
 from pmuplan.scenario.nodes import MAX_YAML_BYTES, Node, parse_yaml, read_encoding
 from pmuplan.scenario.schema import check_schema, check_version
@@ -81,9 +82,7 @@ def read_grid_file(source: Source, format: str | None = None) -> Grid:
         raise refuse("not-a-grid", "this is a scenario, not a grid file", remedy, root.place)
     root = respell(root, "grid", source.problems)
     grid = _extend(empty_grid(), check_schema(root, "grid", source.problems)[0], source.problems)
-    return replace(
-        grid, reading=Reading(source.label, "YAML", grid.bus_count, int(grid.circuits.sum()))
-    )
+    return replace(grid, reading=Reading(source.label, "YAML", grid.bus_count, len(grid.circuits)))
 
 
 def leave_out(grid: Grid, section: Node, tables: Tables, problems: Problems) -> Grid:
@@ -91,11 +90,11 @@ def leave_out(grid: Grid, section: Node, tables: Tables, problems: Problems) -> 
         return grid
     selector = Selector(grid, problems, tables=tables)
     cut = count_circuits(section.entries("without", "lines"), "leave out", selector)
-    circuits = grid.circuits - for_each_pair(cut, grid)
+    circuits = grid.circuits.only(~cut)
     chosen = selector.select(section, "without", "buses", virtual=True)
     gone = flags_at([bus for selection in chosen for bus in selection.buses], len(grid))
     # Power still flows to a neighbour that is only left out of the study.
-    live = grid.pairs[circuits > 0]
+    live = circuits.ends
     tags = list(grid.tags)
     for bus in np.unique(live[gone[live].any(axis=1)]).tolist():
         tags[bus] -= {ZERO_INJECTION}
@@ -117,8 +116,8 @@ def _extend(grid: Grid, section: Node, problems: Problems) -> Grid:
         elif line:
             added.append(line)
     lines = np.array(added, dtype=np.int64).reshape(-1, 3)
-    pairs, circuits = np.vstack([grid.pairs, lines[:, :2]]), np.append(grid.circuits, lines[:, 2])
-    return replace(grid, pairs=pairs, circuits=circuits).tidy()
+    circuits = grid.circuits + Circuits.between(lines[:, :2], lines[:, 2])
+    return replace(grid, circuits=circuits).tidy()
 
 
 def _add_buses(grid: Grid, entries: list[Node], problems: Problems) -> Grid:

@@ -12,7 +12,7 @@ from pmuplan.arrays import flags_at
 from pmuplan.diagnostics import InputError, Problems, plural, quote, refuse, some
 from pmuplan.files import Files
 from pmuplan.grid.readers.live import is_network
-from pmuplan.scenario.circuits import count_circuits, for_each_pair, read_outages, select_pairs
+from pmuplan.scenario.circuits import count_circuits, read_outages, select_pairs
 from pmuplan.scenario.costs import check_prices, exact_amount, read_costs
 from pmuplan.scenario.document import Document, LoadedSource, read_document
 from pmuplan.scenario.grid_section import build_grid, leave_out
@@ -140,7 +140,7 @@ def _read_inference(root: Node, selector: Selector) -> InferenceRules:
     meters = count_circuits(root.entries("inference", "flow_meters"), "meter", selector)
     return InferenceRules(
         flags_at([bus for found in zero_injection for bus in found.buses], len(selector.grid)),
-        for_each_pair(meters, selector.grid),
+        meters,
         together=root.text_of("inference", "equations") == "together",
     )
 

@@ -175,7 +175,7 @@ def write_grids(folder, copies):
     """So many separate copies of a 9,241-bus grid, as YAML, MATPOWER and RAW."""
     grid = pmuplan.load(scenario(folder, "case9241pegase", "none")).grid
     buses = range(1, copies * len(grid) + 1)
-    one = np.repeat(grid.pairs, grid.circuits, axis=0)
+    one = grid.circuits.ends
     lines = np.vstack([one + 1 + copy * len(grid) for copy in range(copies)]).tolist()
     parts = {
         "g.yaml": (

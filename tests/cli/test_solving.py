@@ -11,7 +11,7 @@ from support import on_case
 
 import pmuplan
 from pmuplan.cli import solving
-from pmuplan.placement.objective import Progress, Step
+from pmuplan.placement.formulation.objective import Progress, Step
 from pmuplan.solver import Clock
 
 COMMANDS = [

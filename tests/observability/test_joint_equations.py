@@ -16,12 +16,12 @@ def test_each_outage_darkens_the_same_buses(write, monkeypatch, seed):
     zero_injection = [bus for bus in range(1, 119) if rng.random() < 0.75]
     rules = {"zero_injection": zero_injection, "equations": "together"}
     scenario = pmuplan.load(write(on_case("ieee118", inference=rules)))
-    placement = Placement.ideal(scenario.grid, rng.random(118) < 0.07)
+    placement = Placement.fully_wired(scenario.grid, rng.random(118) < 0.07)
     found = []
     for most in (10**6, 0):
         monkeypatch.setattr(inference, "_MOST_SOLVED_WHOLE", most)
         simulation = simulate(scenario, placement)
-        found.append((simulation.joint, simulation.reached.tolist(), bool(simulation.idle)))
+        found.append((simulation.joint, simulation.reached.tolist(), bool(simulation.skipped)))
     assert found[0][:2] == found[1][:2]
     assert not found[0][2]
     assert found[1][2] or simulation.observed.all()

@@ -3,14 +3,12 @@
 import re
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from support import ZERO_INJECTION, on_case, on_path, sites_of
 
 import pmuplan
-from pmuplan.placement import formulation
 from pmuplan.placement.planner import make_plan
-from pmuplan.placement.rows import normal_rows
+from pmuplan.placement.requirements import levels
 from pmuplan.solver import Clock, by_parts, within_limits
 
 
@@ -69,7 +67,7 @@ def test_with_no_time_the_plan_is_verified_and_its_bound_true(cli, write, sectio
 
 @pytest.mark.parametrize("forbidden", [[], [{"tag": "zero-injection"}]])
 def test_the_last_resort_of_a_repair_is_valid(write, monkeypatch, forbidden):
-    monkeypatch.setattr("pmuplan.placement.meeting._REPAIR_OVERTIME_SECONDS", 0)
+    monkeypatch.setattr("pmuplan.placement.search.exact._REPAIR_OVERTIME_SECONDS", 0)
     scenario = write(
         on_case("ieee118", "line-n-1", inference=ZERO_INJECTION, sites={"forbidden": forbidden})
     )
@@ -104,10 +102,7 @@ def test_a_proven_plan_does_not_depend_on_what_runs_beside_highs(write, monkeypa
 
 @pytest.mark.parametrize("command", ["run", "lock"])
 def test_the_check_catches_a_wrong_program(cli, write, monkeypatch, command):
-    def too_weak(catalogue, buses):
-        return replace(normal_rows(catalogue, buses), level=np.full(len(buses), 3))
-
-    monkeypatch.setitem(formulation.EQUATIONS, 3, too_weak)
+    monkeypatch.setitem(levels.EQUATIONS, 3, levels.normal)
     result = cli(command, write(on_case("ieee14", "pmu-n-1")))
     assert (result.code, result.out) == (4, "")
     assert "failed its check" in result.err

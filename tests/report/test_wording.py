@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from support import ZERO_INJECTION, ZHEJIANG, on_case, on_path
 
 import pmuplan
-from pmuplan.placement.objective import Step
+from pmuplan.placement.formulation.objective import Step
 from pmuplan.report.outputs import report_of
 from pmuplan.report.views.proof import proof, proof_in_brief
 

@@ -160,7 +160,7 @@ def test_merged_cells_hold_for_each_of_their_rows(load):
     rows = [["bus", "to", "kv"], [None, None, "(kV)"], [5, 1], [None, 4]]
     assert existing(load(rows, BOOK_FLEET, "A1:A2", "B1:B2", "A3:A4")) == [wired(5, 1, 4)]
     rows = [["from", "to", "status"], [1, 2, 1], [2, 3, 0], [1, 3]]
-    assert load(rows, BOOK_GRID, "C3:C4").grid.circuits.sum() == 1
+    assert len(load(rows, BOOK_GRID, "C3:C4").grid.circuits) == 1
 
 
 @pytest.mark.parametrize(

@@ -80,7 +80,7 @@ def test_anchors_and_merge_keys(write):
         "id: b, kv: 220}]\n  lines: [&l [a, b], *l]\n"
     )
     grid = pmuplan.load(write(text)).grid
-    assert (grid.kv.tolist(), grid.areas, grid.circuits.tolist()) == ([500, 220], ("N", "N"), [2])
+    assert (grid.kv.tolist(), grid.areas, grid.parallel.tolist()) == ([500, 220], ("N", "N"), [2])
 
 
 def test_an_id_beats_a_filter_and_the_stricter_filter_wins(cli, write):

@@ -7,7 +7,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from pmuplan.placement.listing import Name, Row, Terms
+from pmuplan.placement.listing import Row, Terms
+from pmuplan.placement.requirements.protocol import Name
 from pmuplan.report.records import Program
 from pmuplan.report.words import printable
 

@@ -56,8 +56,8 @@ def _levels(scenario: Scenario) -> Iterator[tuple[str, str]]:
 
 def _wiring(scenario: Scenario) -> Iterator[tuple[str, str]]:
     sites, requirements = scenario.sites, scenario.requirements
-    if sites.channels is not None:
-        yield "Channels", f"each new PMU measures up to {plural(sites.channels, 'circuit')}"
+    if sites.device.channels is not None:
+        yield "Channels", f"each new PMU measures up to {plural(sites.device.channels, 'circuit')}"
     if partly := int((sites.existing & (sites.unwired > 0)).sum()):
         spare = plural(int(sites.spare.sum()), "spare channel")
         yield "Existing PMUs", f"{partly:,} with circuits that are not wired; {spare}"
@@ -69,12 +69,11 @@ def _wiring(scenario: Scenario) -> Iterator[tuple[str, str]]:
 
 def _outages(scenario: Scenario) -> Iterator[tuple[str, str]]:
     rules = scenario.outages
-    if pairs := int((rules.parallel & (scenario.grid.circuits > 1)).sum()):
+    if pairs := int((rules.parallel & (scenario.grid.parallel > 1)).sum()):
         yield "Parallel circuits", f"fail together on {plural(pairs, 'pair')}, from line-n-1 up"
     if rules.groups:
         groups = [
-            f"{group.name} ({plural(sum(group.circuits.values()), 'circuit')})"
-            for group in rules.groups
+            f"{group.name} ({plural(len(group.circuits), 'circuit')})" for group in rules.groups
         ]
         yield "Outage groups", f"each fails as one, from line-n-1 up: {some(groups, 12)}"
     if rules.substations:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from pmuplan.diagnostics import plural
-from pmuplan.observability.summary import standings
+from pmuplan.placement.check.summary import standings
 from pmuplan.report.blocks import Block, Heading, Headline, Paragraph, Table, table_of
 from pmuplan.report.views.claims import verified
 from pmuplan.report.views.common import (
@@ -81,7 +81,7 @@ def _wiring(audit: Audit, most: int | None) -> Iterator[Block]:
     scenario, sites, grid = audit.scenario, audit.scenario.sites, audit.scenario.grid
     matter = study_of(scenario).buses | neighbours_in_use(scenario)
     partly = np.flatnonzero(matter & sites.existing & (sites.unwired > 0)).tolist()
-    ideal = Placement.ideal(grid, sites.existing)
+    ideal = Placement.fully_wired(grid, sites.existing)
 
     def row(bus: int) -> list[str]:
         return [

@@ -9,7 +9,7 @@ from decimal import Decimal
 from pmuplan.diagnostics import plural
 from pmuplan.observability.outages import Failure
 from pmuplan.observability.simulation import Simulation
-from pmuplan.observability.summary import Standing, Summary, standings, summarise
+from pmuplan.placement.check.summary import Standing, Summary, standings, summarise
 from pmuplan.placement.results import Phase, Plan
 from pmuplan.report.blocks import Block, Paragraph
 from pmuplan.report.views.common import unmet

@@ -11,7 +11,7 @@ from pmuplan.diagnostics import plural, some
 from pmuplan.grid.model import Grid, natural_key
 from pmuplan.observability.outages import Failure
 from pmuplan.observability.simulation import Simulation
-from pmuplan.observability.summary import Summary
+from pmuplan.placement.check.summary import Summary
 from pmuplan.report.blocks import Block, Heading, Paragraph, table_of
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
 from pmuplan.report.words import circuit, failing, listed, named, voltage
@@ -34,7 +34,7 @@ def grid_read(grid: Grid) -> str:
     reading = grid.reading
     if reading is None:
         return f"Grid: {grid.size}."
-    edited = (reading.buses, reading.circuits) != (grid.bus_count, grid.circuits.sum())
+    edited = (reading.buses, reading.circuits) != (grid.bus_count, len(grid.circuits))
     return (
         f"Grid {reading.file} ({reading.format}): {reading}."
         + edited * f" With the scenario's edits: {grid.size}."
@@ -78,12 +78,7 @@ def shared_outages(simulation: Simulation) -> bool:
 
 def unmet(summary: Summary) -> str:
     """What keeps a placement from meeting the requirements."""
-    counts = (
-        (summary.short_buses, "bus", "short"),
-        (summary.missing_sites, "required site", "unbuilt"),
-        (summary.unmeasured_pairs, "pair", "unmeasured"),
-    )
-    return listed([f"{plural(count, noun)} {state}" for count, noun, state in counts if count])
+    return listed([f"{plural(n, noun)} {state}" for (noun, state), n in summary.unmet.items()])
 
 
 def shortfalls(simulation: Simulation, most: int | None) -> list[Block]:
@@ -128,7 +123,7 @@ def unmeasured_pairs(simulation: Simulation, most: int | None) -> Iterator[Block
     origins = simulation.scenario.requirements.measured_origins
 
     def row(pair: int) -> list[str]:
-        wired = f"{simulation.placement.wired[pair].max()} of {grid.circuits[pair]}"
+        wired = f"{simulation.placement.wired_by_pair[pair].max()} of {grid.parallel[pair]}"
         reason = origins[pair].reason if pair in origins else None
         return [circuit(grid, grid.pairs[pair].tolist()), wired, reason or ""]
 

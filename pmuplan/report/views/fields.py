@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
@@ -12,8 +11,8 @@ import numpy as np
 from pmuplan.arrays import Ints
 from pmuplan.grid.model import Grid
 from pmuplan.observability.simulation import Simulation
-from pmuplan.observability.summary import Summary, standings
-from pmuplan.placement.objective import Step
+from pmuplan.placement.check.summary import Summary, standings
+from pmuplan.placement.formulation.objective import Step
 from pmuplan.placement.results import Plan
 from pmuplan.report.records import Column, Records
 from pmuplan.report.views.common import joint_blocks
@@ -107,7 +106,7 @@ def outage_of(simulation: Simulation, number: int) -> Document:
         "kind": outage.kind.name.lower(),
         "name": outages.name(number),
         "level": LEVEL_NAMES[outages.levels[number]],
-        "lines": pairs_of(grid, list(Counter(outage.circuits).elements())),
+        "lines": pairs_of(grid, grid.pair_of[outage.circuits].tolist()),
         "pmus": [grid.ids[bus] for bus in outage.sites if simulation.placement.sites[bus]],
     }
 
@@ -127,7 +126,7 @@ def grid_of(grid: Grid) -> Document:
         "format": reading and reading.format,
         "buses": grid.bus_count,
         "virtual": len(grid) - grid.bus_count,
-        "circuits": int(grid.circuits.sum()),
+        "circuits": len(grid.circuits),
         "left_out": reading.left_out if reading else [],
     }
 

@@ -40,19 +40,19 @@ def features(simulation: Simulation, plan: Plan | None = None) -> Iterator[Featu
     scenario, placement = simulation.scenario, simulation.placement
     groups: dict[int, list[str]] = {}
     for group in scenario.outages.groups:
-        for pair in group.circuits:
+        for pair in grid.pairs_among(group.circuits):
             groups.setdefault(pair, []).append(group.name)
     for pair, (start, end) in enumerate(grid.pairs.tolist()):
         facts = {
             "kind": "line",
             "from": grid.ids[start],
             "to": grid.ids[end],
-            "circuits": int(grid.circuits[pair]),
-            "wired_at_from": int(placement.wired[pair, 0]),
-            "wired_at_to": int(placement.wired[pair, 1]),
+            "circuits": int(grid.parallel[pair]),
+            "wired_at_from": int(placement.wired_by_pair[pair, 0]),
+            "wired_at_to": int(placement.wired_by_pair[pair, 1]),
             "must_be_measured": bool(scenario.requirements.measured[pair]),
             "measured": bool(placement.measured[pair]),
-            "fail_together": bool(scenario.outages.parallel[pair] and grid.circuits[pair] > 1),
+            "fail_together": bool(scenario.outages.parallel[pair] and grid.parallel[pair] > 1),
             "outage_groups": "; ".join(groups.get(pair, ())) or None,
         }
         yield Feature([places[start], places[end]], facts)

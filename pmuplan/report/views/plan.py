@@ -10,7 +10,7 @@ import numpy as np
 
 from pmuplan.diagnostics import plural
 from pmuplan.observability.simulation import Simulation
-from pmuplan.observability.summary import standings
+from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
 from pmuplan.report.blocks import Block, Heading, Headline, Paragraph, Table, table_of
 from pmuplan.report.views.claims import leftover_in_brief, leftover_note, verified

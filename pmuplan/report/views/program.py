@@ -14,11 +14,13 @@ _MEANINGS = {
     "extend": "extend_B is 1 where the existing site B has its other circuits wired.",
     "wiring": "Rows wiring_B hold the wires at B to its site and to the channels of its PMUs.",
     "measured": "Rows measured(A,B) have one end wire every circuit between A and B.",
-    "is_measured": "is_measured(A,B) is 1 where they do, and counts with the required sites.",
+    "short_measured": "short_measured(A,B) is 1 where the budget leaves that undone.",
+    "short_required": "short_required_B is 1 where it leaves the required site B unbuilt.",
     "substation": "substation_B is 1 where the substation of bus B gets its first PMU.",
     "settled": "settled(B,e) is 1 where equation e observes bus B.",
     "equation": "Rows equation_B let an equation observe one bus at most.",
-    "has_normal": "has_normal_B, has_line_n1_B and has_pmu_n1_B are 1 where B has that level.",
+    "ladder": "Rows ladder_B have a bus that is short of one level be short of those above it.",
+    "budget": "short_normal_B, short_line_n1_B and short_pmu_n1_B are 1 where B lacks that level.",
 }
 
 

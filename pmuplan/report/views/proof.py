@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from itertools import groupby, takewhile
 
-from pmuplan.placement.objective import COVERAGE_STEPS, Step
+from pmuplan.placement.formulation.objective import COVERAGE_STEPS, Step
 from pmuplan.report.words import amount, has_prices, listed, money
 from pmuplan.scenario.model import Scenario
 

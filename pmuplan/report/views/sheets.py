@@ -11,7 +11,7 @@ import numpy as np
 from pmuplan.arrays import lists_of
 from pmuplan.grid.model import Grid
 from pmuplan.observability.simulation import Simulation
-from pmuplan.observability.summary import standings
+from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
 from pmuplan.report.records import Cell, Sheet
 from pmuplan.report.views.common import area_studied, grid_read, shared_outages, through, unmet
@@ -42,7 +42,7 @@ def audit_sheets(audit: Audit) -> list[Sheet]:
         for number, dark in simulation.darkened(study_of(audit.scenario).buses & grid.real).items()
     ]
     pairs = [
-        [*grid.ids_of(ends), *(grid.names[end] for end in ends), int(grid.circuits[pair])]
+        [*grid.ids_of(ends), *(grid.names[end] for end in ends), int(grid.parallel[pair])]
         for pair, ends in zip(audit.unmeasured, grid.pairs[audit.unmeasured].tolist(), strict=True)
     ]
     sheets = [bus_sheet(simulation)]
@@ -138,12 +138,12 @@ def _wiring_sheet(plan: Plan) -> Sheet:
             voltage: list[Cell] = ["new 1", *[None] * 6, False, VOLTAGE_ONLY]
             rows.append([phase, order, *_facts(grid, bus), *voltage])
         for used, end in enumerate(added.elements(), -spare):
-            pmu, channel = divmod(used, sites.channels or added.total())
+            pmu, channel = divmod(used, sites.device.channels or added.total())
             pair = grid.pair_index(bus, end) or 0
             numbered[end] += 1
             row: list[Cell] = [phase, order, *_facts(grid, bus)]
             row += ["existing", None] if used < 0 else [f"new {pmu + 1}", channel + 1]
-            row += [*_facts(grid, end)[:3], numbered[end], int(grid.circuits[pair])]
+            row += [*_facts(grid, end)[:3], numbered[end], int(grid.parallel[pair])]
             row += [bool(scenario.requirements.measured[pair])]
             rows.append([*row, origins[pair].reason if pair in origins else None])
     far_end = ("to bus", "to name", "to kv", "circuit", "of circuits")
@@ -199,7 +199,7 @@ def _visits(plan: Plan) -> Iterator[tuple[int, str, int]]:
 def _equipment(sites: Sites, placement: Placement) -> dict[int, list[Cell]]:
     """For each site its PMUs, wiring and free channels, as `sites.existing` reads them."""
     grid, counts = placement.grid, sites.pmus(placement).tolist()
-    channels = sites.spare + sites.new_pmus(placement) * (sites.channels or 0)
+    channels = sites.spare + sites.new_pmus(placement) * (sites.device.channels or 0)
     spare = (channels - placement.wired_at + sites.fleet.wired_at).clip(min=0).tolist()
     return {
         bus: [counts[bus], _ids(grid, placement.measures(bus)) or VOLTAGE_ONLY, spare[bus]]

@@ -8,7 +8,7 @@ import numpy as np
 
 from pmuplan.arrays import Flags
 from pmuplan.observability.simulation import Simulation
-from pmuplan.observability.summary import Summary, summarise
+from pmuplan.placement.check.summary import Summary, summarise
 from pmuplan.scenario.model import Level, Scenario
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pmuplan.diagnostics import plural
 from pmuplan.observability.simulation import Simulation
-from pmuplan.observability.summary import standings
+from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
 from pmuplan.report.words import has_prices, priced
 

@@ -79,7 +79,7 @@ class Drawing:
         met = extent.at_pairs(last.placement.measured).tolist()
         gone = (extent.pairs >= len(last.grid.pairs)).tolist()
         outside = np.all(self._outside[grid.pairs], axis=1).tolist()
-        double = (grid.circuits > 1).tolist()
+        double = (grid.parallel > 1).tolist()
         lines = [
             {
                 "index": pair,
@@ -122,7 +122,7 @@ class Drawing:
         styles = {style for frame in range(len(placements)) for style in self._wires.style(frame)}
         return {
             "voltages": self._voltages[1],
-            "double": bool((extent.grid.circuits > 1).any()),
+            "double": bool((extent.grid.parallel > 1).any()),
             "levels": [
                 (level, LEVEL_NAMES[level])
                 for level in np.unique(scenario.requirements.levels[watched]).tolist()

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pmuplan.arrays import Flags, Ints, flags_at
+from pmuplan.grid.circuits import Circuits
 from pmuplan.grid.model import Grid
 from pmuplan.observability.outages import Failure
 from pmuplan.observability.simulation import Simulation
@@ -41,7 +42,7 @@ class Extent:
         }
         facts |= {name: getattr(self.whole, name)[self.buses] for name in _ARRAY_FACTS}
         ends = np.searchsorted(self.buses, self.whole.pairs[self.pairs])
-        return Grid(**facts, pairs=ends, circuits=self.whole.circuits[self.pairs])
+        return Grid(**facts, circuits=Circuits.between(ends, self.whole.parallel[self.pairs]))
 
     @cached_property
     def bus_number(self) -> dict[int, int]:
@@ -84,7 +85,10 @@ def _far_supports(simulation: Simulation, studied: Flags, drawn: Flags) -> list[
     for number in simulation.darkened(studied[: len(simulation.grid)]):
         if outages.kinds[number] in (Failure.CIRCUIT, Failure.SITE):
             outage = outages[number]
-            buses = [*outage.sites, *simulation.grid.pairs[list(outage.circuits)].ravel().tolist()]
+            buses = [
+                *outage.sites,
+                *simulation.grid.circuits.ends[outage.circuits].ravel().tolist(),
+            ]
             if not drawn[buses].all():
                 dark = simulation.dark[[number]].indices.tolist()
                 found += buses + dark
@@ -110,8 +114,5 @@ def _with_gone_buses(grid: Grid, before: Grid) -> Grid:
     facts |= {
         name: np.append(getattr(grid, name), getattr(before, name)[gone]) for name in _ARRAY_FACTS
     }
-    pairs, circuits = (
-        np.vstack([grid.pairs, old_pairs[lost]]),
-        np.append(grid.circuits, before.circuits[lost]),
-    )
-    return replace(grid, pairs=pairs, circuits=circuits, **facts)
+    circuits = grid.circuits + Circuits.between(old_pairs[lost], before.parallel[lost])
+    return replace(grid, circuits=circuits, **facts)

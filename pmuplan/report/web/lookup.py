@@ -32,7 +32,7 @@ def lookup_tables(scene: Scene, extent: Extent, wires: Wires) -> dict[str, Any]:
         "levelNames": LEVEL_NAMES,
         "notes": _notes(scene, extent),
         "existing": np.flatnonzero(extent.at_buses(scenario.sites.existing)).tolist(),
-        "pairs": np.column_stack([grid.pairs, grid.circuits])[present].tolist(),
+        "pairs": np.column_stack([grid.pairs, grid.parallel])[present].tolist(),
         "measured": _measured(scene, extent),
         "showsWiring": scene.shows_wiring,
         "wires": np.column_stack([wires.pairs, wires.sites, wires.others, wires.before]).tolist(),
@@ -53,13 +53,17 @@ def _outages(scene: Scene, extent: Extent) -> dict[int, list[Any]]:
     pairs = np.isin(np.arange(len(grid.pairs)), extent.pairs)
     circuits, lost_sites = outages.circuits, outages.sites
     found = {}
-    for number in np.flatnonzero(circuits @ pairs + lost_sites @ sites).tolist():
+    for number in np.flatnonzero(circuits @ pairs[grid.pair_of] + lost_sites @ sites).tolist():
         outage = outages[number]
         found[number] = [
             outage.kind.name.lower(),
             int(outages.levels[number]),
             printable(outages.name(number)),
-            [[extent.pair_number[p], count] for p, count in outage.circuits.items() if pairs[p]],
+            [
+                [extent.pair_number[p], count]
+                for p, count in grid.pairs_among(outage.circuits).items()
+                if pairs[p]
+            ],
             [extent.bus_number[bus] for bus in outage.sites if sites[bus]],
         ]
     return found

@@ -55,8 +55,8 @@ class Wires:
 
 def wires_of(scene: Scene, extent: Extent) -> Wires:
     grid = extent.grid
-    wired = [extent.at_pairs(frame.simulation.placement.wired) for frame in scene.frames]
-    before = extent.at_pairs(scene.last.scenario.sites.fleet.wired)
+    wired = [extent.at_pairs(frame.simulation.placement.wired_by_pair) for frame in scene.frames]
+    before = extent.at_pairs(scene.last.scenario.sites.fleet.wired_by_pair)
     if scene.before:
         before = wired[-1] if scene.old_wiring is None else _by_end(scene.old_wiring, grid)
     pairs, ends = np.nonzero((sum(wired) + before) * scene.shows_wiring)
@@ -66,7 +66,7 @@ def wires_of(scene: Scene, extent: Extent) -> Wires:
         grid.pairs[pairs, 1 - ends],
         before[pairs, ends],
         [counts[pairs, ends] for counts in wired],
-        grid.circuits[pairs],
+        grid.parallel[pairs],
     )
 
 

@@ -14,7 +14,7 @@ __all__ = ["Change", "find_changes"]
 def find_changes(old: Scenario, carried: Scenario, new: Scenario) -> list[Change]:
     """`carried` is the old scenario on the new grid."""
     grid = new.grid
-    channels = (side.sites.channels or "unlimited" for side in (old, new))
+    channels = (side.sites.device.channels or "unlimited" for side in (old, new))
     return [
         *grid_changes(old.grid, grid),
         *rules.requirement_changes(carried.requirements, new.requirements, grid),

@@ -44,7 +44,7 @@ def cost_changes(old: Scenario, carried: Scenario, new: Scenario) -> Iterator[Ch
 def _wiring_is_chosen(scenario: Scenario) -> Flags:
     """Elsewhere a PMU comes with all of its circuits, so only their sum has a meaning."""
     sites = scenario.sites
-    return (sites.existing | (sites.channels is not None)) & (sites.unwired > 0)
+    return (sites.existing | (sites.device.channels is not None)) & (sites.unwired > 0)
 
 
 def _prices(costs: CostTable, grid: Grid, chosen: Flags) -> list[_Price | None]:

@@ -26,7 +26,7 @@ def grid_changes(old: Grid, new: Grid) -> Iterator[Change]:
                 marks[1],
                 tuple(grid.ids_of(buses)),
             )
-    yield from per_pair("grid", "circuit", by_ends(old, old.circuits), by_ends(new, new.circuits))
+    yield from per_pair("grid", "circuit", by_ends(old, old.parallel), by_ends(new, new.parallel))
     old_facts = _facts(old)
     for fact, after in _facts(new).items():
         before = [

@@ -53,7 +53,7 @@ def priority_changes(old: Requirements, new: Requirements, grid: Grid) -> Iterat
 
 
 def outage_changes(old: OutageRules, new: OutageRules, grid: Grid) -> Iterator[Change]:
-    was, now = (by_ends(grid, side.parallel & (grid.circuits > 1)) for side in (old, new))
+    was, now = (by_ends(grid, side.parallel & (grid.parallel > 1)) for side in (old, new))
     verbs = "whose circuits now fail together", "whose circuits no longer fail together"
     yield from per_pair("outages", "pair", was, now, verbs)
     before, after = _groups(old, grid, but=new), _groups(new, grid, but=old)
@@ -72,7 +72,7 @@ def _groups(rules: OutageRules, grid: Grid, but: OutageRules) -> dict[str, Count
     """By name. A group is its circuits, so one that the other side calls otherwise is left out."""
 
     def circuits(group: OutageGroup) -> tuple[tuple[int, int], ...]:
-        return tuple(sorted(group.circuits.items()))
+        return tuple(sorted(grid.pairs_among(group.circuits).items()))
 
     def ends(pair: int) -> Ends:
         start, end = grid.ids_of(grid.pairs[pair])
@@ -128,8 +128,8 @@ def inference_changes(old: InferenceRules, new: InferenceRules, grid: Grid) -> I
     words = "not zero injection", "zero injection"
     injections = old.zero_injection.tolist(), new.zero_injection.tolist()
     yield from per_bus("inference", grid, *injections, words.__getitem__)
-    meters = by_ends(grid, old.flow_meters), by_ends(grid, new.flow_meters)
-    yield from per_pair("inference", "flow meter", *meters)
+    meters = [by_ends(grid, grid.count_by_pair(side.flow_meters)) for side in (old, new)]
+    yield from per_pair("inference", "flow meter", meters[0], meters[1])
     ways = "one-by-one", "together"
     yield from single("inference", "equations", ways[old.together], ways[new.together])
 

@@ -1,5 +1,6 @@
 """The resolved scenario and its parts. Their arrays follow the grid's buses, or its pairs."""
 
+from pmuplan.scenario.model.devices import Device
 from pmuplan.scenario.model.network import InferenceRules, OutageGroup, OutageRules
 from pmuplan.scenario.model.origin import Origin
 from pmuplan.scenario.model.placement import Placement
@@ -21,6 +22,7 @@ __all__ = [
     "SITE_NAMES",
     "UNIT_COSTS",
     "CostTable",
+    "Device",
     "InferenceRules",
     "Level",
     "Origin",

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from pmuplan.arrays import Flags, Ints
+from pmuplan.arrays import Flags
 
 
 @dataclass(frozen=True, eq=False)
 class InferenceRules:
     zero_injection: Flags  # by bus
-    flow_meters: Ints  # by pair: how many of its circuits have one
+    flow_meters: Flags  # by circuit
     together: bool = False  # whether equations are solved jointly, and not just one by one
 
     @cached_property
@@ -23,7 +22,7 @@ class InferenceRules:
 @dataclass(frozen=True)
 class OutageGroup:
     name: str
-    circuits: Mapping[int, int]  # by pair: how many of its circuits fail
+    circuits: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)

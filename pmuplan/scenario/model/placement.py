@@ -13,27 +13,32 @@ from pmuplan.grid.model import Grid
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Placement:
-    """`wired` has the shape of `grid.pairs`: how many of a pair's circuits each end wires."""
+    """`wired` has the shape of `grid.circuits.ends`: whether each end measures the current."""
 
     grid: Grid
     sites: Flags
-    wired: Ints
+    wired: Flags
 
     @classmethod
-    def ideal(cls, grid: Grid, sites: Flags) -> Placement:
+    def fully_wired(cls, grid: Grid, sites: Flags) -> Placement:
         """Each of these sites wires every circuit at its bus."""
-        return cls(grid, sites, sites[grid.pairs] * grid.circuits[:, None])
+        return cls(grid, sites, sites[grid.circuits.ends])
+
+    @classmethod
+    def counted(cls, grid: Grid, sites: Flags, wired_by_pair: Ints) -> Placement:
+        """Where only their number is known, the wired circuits are taken to be a pair's first."""
+        return cls(grid, sites, np.column_stack([grid.first_circuits(n) for n in wired_by_pair.T]))
 
     def __or__(self, other: Placement) -> Placement:
-        return Placement(self.grid, self.sites | other.sites, np.maximum(self.wired, other.wired))
+        return Placement(self.grid, self.sites | other.sites, self.wired | other.wired)
 
     def only(self, buses: Flags) -> Placement:
-        return Placement(self.grid, self.sites & buses, self.wired * buses[self.grid.pairs])
+        return Placement(self.grid, self.sites & buses, self.wired & buses[self.grid.circuits.ends])
 
     def beyond(self, other: Placement) -> Flags:
         """The buses at which this has a site, or a wired circuit, that the other lacks."""
         more = self.sites & ~other.sites
-        more[self.grid.pairs[self.wired > other.wired]] = True
+        more[self.grid.circuits.ends[self.wired & ~other.wired]] = True
         return more
 
     def same_as(self, other: Placement) -> bool:
@@ -42,15 +47,18 @@ class Placement:
     @cached_property
     def wired_at(self) -> Ints:
         """For each bus, how many circuits are wired there."""
-        ends, wired = self.grid.pairs.ravel(), self.wired.ravel()
-        return np.bincount(ends, wired, len(self.sites)).astype(np.int64)
+        return np.bincount(self.grid.circuits.ends[self.wired], minlength=len(self.sites))
+
+    @cached_property
+    def wired_by_pair(self) -> Ints:
+        """In the shape of `grid.pairs`: how many of a pair's circuits each end wires."""
+        return np.column_stack([self.grid.count_by_pair(side) for side in self.wired.T])
 
     @cached_property
     def wiring(self) -> Matrix:
         """Site by neighbour: the number of circuits wired."""
-        pairs, used = self.grid.pairs, self.wired > 0
-        shape = (len(self.sites),) * 2
-        return matrix_of(pairs[used], pairs[:, ::-1][used], shape, self.wired[used])
+        ends = self.grid.circuits.ends
+        return matrix_of(ends[self.wired], ends[:, ::-1][self.wired], (len(self.sites),) * 2)
 
     def measures(self, bus: int) -> list[int]:
         """A neighbour for each circuit that is wired at this bus, in natural order."""
@@ -60,7 +68,7 @@ class Placement:
     @cached_property
     def measured(self) -> Flags:
         """The pairs of which one end wires every circuit."""
-        return np.maximum(self.wired[:, 0], self.wired[:, 1]) == self.grid.circuits
+        return self.wired_by_pair.max(axis=1) == self.grid.parallel
 
     @property
     def measurements(self) -> int:
@@ -68,4 +76,4 @@ class Placement:
 
     @property
     def sori(self) -> int:
-        return int(self.sites.sum() + np.count_nonzero(self.wired))
+        return int(self.sites.sum() + self.wiring.nnz)

@@ -54,7 +54,7 @@ UNIT_COSTS = CostTable(pmu=Decimal(1))
 
 @dataclass(frozen=True, eq=False)
 class Prices:
-    """By bus, as whole numbers of `unit`. An ideal PMU at a new site includes its wiring."""
+    """By bus, as whole numbers of `unit`."""
 
     sites: Sites
     unit: Unit
@@ -65,11 +65,10 @@ class Prices:
     @classmethod
     def of(cls, costs: CostTable, sites: Sites) -> Prices:
         grid = sites.grid
-        by_circuit = sites.existing | (sites.channels is not None)
-        prices, which = costs.pmu_prices(grid, np.where(by_circuit, 0, grid.degree))
+        prices, which = costs.pmu_prices(grid, np.zeros_like(grid.degree))
         used = ((n, prices[n]) for n in np.unique(which[sites.buildable]).tolist())
         in_use = {n: price for n, price in used if price is not None}
-        pays_wiring = by_circuit & sites.workable & ~costs.quoted(grid)
+        pays_wiring = sites.workable & (sites.unwired > 0) & ~costs.quoted(grid)
         per_circuit = costs.per_circuit if pays_wiring.any() else Decimal(0)
         unit = Unit.dividing([*in_use.values(), per_circuit, costs.per_substation])
 

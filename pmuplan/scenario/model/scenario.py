@@ -7,6 +7,9 @@ from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
+from pmuplan.arrays import Ints
 from pmuplan.diagnostics import Diagnostic, Place
 from pmuplan.grid.model import Grid
 from pmuplan.scenario.model.network import InferenceRules, OutageRules
@@ -71,6 +74,17 @@ class Scenario:
     @cached_property
     def prices(self) -> Prices:
         return Prices.of(self.costs, self.sites)
+
+    @cached_property
+    def preceding(self) -> Ints:
+        """For each circuit, the one before it that nothing tells apart from it, or -1.
+
+        Such circuits are counted: the plan wires them in order, and an outage takes them in the
+        same order, which is the worst.
+        """
+        preceding = np.arange(len(self.grid.circuits)) - 1
+        preceding[self.grid.first_circuit] = -1
+        return preceding
 
     @cached_property
     def phase_rules(self) -> tuple[PhaseRule, ...]:

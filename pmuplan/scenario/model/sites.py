@@ -11,6 +11,7 @@ import numpy as np
 
 from pmuplan.arrays import Flags, Ints, flags_at
 from pmuplan.grid.model import Grid
+from pmuplan.scenario.model.devices import Device
 from pmuplan.scenario.model.origin import Origin
 from pmuplan.scenario.model.placement import Placement
 
@@ -36,7 +37,7 @@ class Sites:
     fleet: Placement  # the existing PMUs, as they are wired
     spare: Ints  # by bus: the free channels of its existing PMU
     rules: Ints
-    channels: int | None = None  # of each new PMU; None for an ideal one
+    device: Device = field(default_factory=Device)  # each new PMU
     fleet_origins: Mapping[int, Origin] = field(default_factory=dict)
     rule_origins: Mapping[int, Origin] = field(default_factory=dict)
 
@@ -80,18 +81,17 @@ class Sites:
     @cached_property
     def everything(self) -> Placement:
         """All that may be built."""
-        return self.fleet | Placement.ideal(self.grid, self.workable)
+        return self.fleet | Placement.fully_wired(self.grid, self.workable)
 
     @cached_property
     def are_ideal(self) -> bool:
         """Whether every PMU, old or new, measures every circuit at its bus."""
-        return self.channels is None and not self.unwired[self.existing].any()
+        return self.device.wires_all and not self.unwired[self.existing].any()
 
     def new_pmus(self, placement: Placement) -> Ints:
         """For each bus, the fewest new devices that hold this wiring."""
         unheld = (placement.wired_at - self.fleet.wired_at - self.spare).clip(min=0)
-        holding = np.sign(unheld) if self.channels is None else -(-unheld // self.channels)
-        return np.maximum(holding, placement.sites & ~self.existing)
+        return np.maximum(self.device.needed_for(unheld), placement.sites & ~self.existing)
 
     def pmus(self, placement: Placement) -> Ints:
         """For each bus, its devices, the existing one included."""

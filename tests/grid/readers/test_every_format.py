@@ -133,7 +133,7 @@ def test_a_file_cut_anywhere_is_refused_or_whole_or_doubted(write, name):
             )
             refused += 1
         else:
-            assert scenario.grid.circuits.sum() == 6 or "early-end" in [
+            assert len(scenario.grid.circuits) == 6 or "early-end" in [
                 found.code for found in scenario.warnings
             ]
     # Files of RAW 23 end after any of their last sections, so less of one is needed.

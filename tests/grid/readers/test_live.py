@@ -28,13 +28,13 @@ def saved(path):
 
 
 def facts(grid):
-    columns = (grid.kv, grid.lat, grid.lon, grid.virtual, grid.pairs, grid.circuits)
+    columns = (grid.kv, grid.lat, grid.lon, grid.virtual, grid.pairs, grid.parallel)
     texts = (grid.ids, grid.names, grid.areas, grid.substations, grid.tags, grid.aliases)
     return (*texts, *(np.nan_to_num(column).tolist() for column in columns), str(grid.reading))
 
 
 def circuits(grid):
-    pairs = zip(grid.pairs.tolist(), grid.circuits.tolist(), strict=True)
+    pairs = zip(grid.pairs.tolist(), grid.parallel.tolist(), strict=True)
     return {"-".join(grid.ids_of(pair)): count for pair, count in pairs}
 
 
@@ -214,7 +214,7 @@ def test_a_bad_graph_is_refused(edges, words):
 
 def test_pypowsybl_network():
     grid = live(pytest.importorskip("pypowsybl.network").create_ieee14())
-    assert (grid.bus_count, grid.circuits.sum()) == (14, 20)
+    assert (grid.bus_count, len(grid.circuits)) == (14, 20)
 
 
 def test_other_values_are_no_networks_and_asking_imports_no_library():

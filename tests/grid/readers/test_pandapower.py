@@ -38,4 +38,4 @@ def test_an_unknown_table_withholds_zero_injection(read, name, table, tagged):
 def test_a_switch_with_an_impedance_is_a_circuit(read, z_ohm, buses):
     switches = json.loads(sample("five-old.json"))["switch"] | {"z_ohm": {"0": z_ohm, "1": 5}}
     grid = read(with_table("switch", switches), "g.json")
-    assert (grid.bus_count, grid.circuits.sum()) == (buses, buses + 1)
+    assert (grid.bus_count, len(grid.circuits)) == (buses, buses + 1)

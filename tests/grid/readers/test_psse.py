@@ -34,7 +34,7 @@ def test_three_winding_status(read, status, virtual, joined):
 def test_revision_34_may_lack_its_switching_devices(read):
     text = sample("five-35.raw").replace(", 35,", ", 34,").replace("1,7,'1'", "1,3,'1'")
     start, end = text.index("0 / END OF BRANCH"), text.index("2,5,4,")
-    assert read(text[:start] + "0\n" + text[end:], "g.raw").circuits.sum() == 6
+    assert len(read(text[:start] + "0\n" + text[end:], "g.raw").circuits) == 6
 
 
 def test_sections_may_come_in_the_order_that_their_comments_give(read):
@@ -157,7 +157,7 @@ def test_a_lone_zero_within_a_gne_record_ends_nothing(read, device, comments):
 def test_an_unknown_section_withholds_zero_injection(read, before):
     text = raw_of(33, comments=True, induction_machine="6,'1',1")
     grid = read(text.replace(before, f"0 / BEGIN STORAGE DATA\n'CELL',4,5.0\n{before}"), "g.raw")
-    assert (tagged(grid), grid.circuits.sum()) == (["2", "3", "5"], 6)
+    assert (tagged(grid), len(grid.circuits)) == (["2", "3", "5"], 6)
     assert "because of section 'STORAGE'" in str(grid.reading)
 
 
@@ -170,7 +170,7 @@ def test_a_section_may_end_in_a_quoted_zero(read):
 
 def test_a_section_under_another_name_is_read_by_its_place(read):
     text = raw_of(33, comments=True).replace("BEGIN BRANCH", "BEGIN AC LINE")
-    assert read(text, "g.raw").circuits.sum() == 6
+    assert len(read(text, "g.raw").circuits) == 6
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def test_counts(cli, write, path, expected):
     found = {
         "buses": grid.bus_count,
         "virtual": grid.virtual.sum(),
-        "circuits": grid.circuits.sum(),
+        "circuits": len(grid.circuits),
         "degrees": " ".join(map(str, sorted(grid.degree))),
         "zero_injection": sum("zero-injection" in tags for tags in grid.tags),
     }

@@ -166,5 +166,5 @@ def test_pandapowers_lines_need_their_index(load):
 
 
 def test_u_is_a_status_only_beside_the_headers_of_andes(read):
-    assert read(ANDES["Line"], "Line.csv").circuits.sum() == 3
-    assert read("from,to,U\n1,2,220\n", "g.csv").circuits.sum() == 1
+    assert len(read(ANDES["Line"], "Line.csv").circuits) == 3
+    assert len(read("from,to,U\n1,2,220\n", "g.csv").circuits) == 1

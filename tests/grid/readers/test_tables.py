@@ -161,10 +161,10 @@ def test_pypsa_eur_base_network(write):
 
 
 def test_num_parallel_needs_a_type_only_in_pypsa(cli, write, read):
-    assert read("from,to,num_parallel\nA,B,3\n", "g.csv").circuits.tolist() == [3]
-    assert read("bus0,bus1,num_parallel\nA,B,3\nB,C,0\n", "g.csv").circuits.tolist() == [1]
+    assert read("from,to,num_parallel\nA,B,3\n", "g.csv").parallel.tolist() == [3]
+    assert read("bus0,bus1,num_parallel\nA,B,3\nB,C,0\n", "g.csv").parallel.tolist() == [1]
     with_reactance = "bus0,bus1,x,num_parallel\nA,B,5,3\nB,C,5,0\n"
-    assert read(with_reactance, "g.csv").circuits.tolist() == [1, 1]
+    assert read(with_reactance, "g.csv").parallel.tolist() == [1, 1]
     warning = cli.json("validate", "s.yaml")["diagnostics"][0]
     assert (warning["code"], warning["line"]) == ("ignored-count", 3)
 

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from math import gcd, lcm
 
 import numpy as np
 
 from pmuplan.arrays import Ints
-from pmuplan.placement.catalogue import Catalogue, Kind
-from pmuplan.scenario.model import EXACT, Placement, Prices, Scenario, Unit
+from pmuplan.placement.formulation.variables import Kind, Variables
+from pmuplan.scenario.model import EXACT, Placement, Prices, Sites, Unit
 from pmuplan.solver import NO_GROUP, Items, Score
 
 _WEIGHT_DIGITS = 10**11
@@ -50,10 +51,10 @@ class Progress:
 
 @dataclass(frozen=True)
 class Criterion:
-    """One step, lowest best. `of` scores a placement itself, and so checks the sum of its items."""
+    """One step, lowest best. `of` scores a placement itself, as a check on `by_variable`."""
 
     name: str
-    by_item: Ints
+    by_variable: Ints
     of: Callable[[Placement], int]
     opening: int = 0  # the score of a substation's first PMU
     unit: Unit = Unit(Fraction(1))  # noqa: RUF009
@@ -63,18 +64,17 @@ class Criterion:
 class Objective:
     """A score under a budget has the four steps of coverage, negated, in front of these."""
 
-    scenario: Scenario
-    catalogue: Catalogue
+    variables: Variables
     criteria: tuple[Criterion, ...]
 
     @property
     def items(self) -> Items:
-        catalogue = self.catalogue
-        scores = np.array([criterion.by_item for criterion in self.criteria])
+        variables = self.variables
+        scores = np.array([criterion.by_variable for criterion in self.criteria])
         opening = np.array([criterion.opening for criterion in self.criteria])
-        group = np.full(len(catalogue), NO_GROUP)
+        group = np.full(len(variables), NO_GROUP)
         if opening.any():
-            group[catalogue.of_kind(Kind.SITE)] = catalogue.grid.substation_index
+            group[variables.of_kind(Kind.SITE)] = variables.grid.substation_index
         return replace(Items.plain(scores), group=group, opening=opening)
 
     def score(self, placement: Placement) -> Score:
@@ -90,18 +90,18 @@ class Objective:
         steps = zip(self._names(better), better, worse, strict=True)
         return next(_GAINS[name] for name, one, other in steps if one != other)
 
-    def steps(self, score: Score, floor: Score) -> tuple[Step, ...]:
-        """A score in the planner's units. A `floor` may be short, or empty, where none is known."""
+    def steps(self, score: Score, bound: Score) -> tuple[Step, ...]:
+        """A score in the planner's units. The lower `bound` may be short, or empty."""
         units = [criterion.unit for criterion in self.criteria]
         if len(score) > len(units):
-            priority = Unit(-self.scenario.requirements.priority_unit.size)
+            priority = Unit(-self.variables.scenario.requirements.priority_unit.size)
             units = [Unit(Fraction(-1)), priority, priority, priority, *units]
         found = []
         for at, (name, unit) in enumerate(zip(self._names(score), units, strict=True)):
-            bounded = at < len(floor) and floor[:at] == score[:at]
-            bound = EXACT.plus(unit.amount(floor[at])) if bounded else None
-            proven = bounded and floor[at] == score[at]
-            found.append(Step(name, EXACT.plus(unit.amount(score[at])), bound, proven))
+            bounded = at < len(bound) and bound[:at] == score[:at]
+            known = EXACT.plus(unit.amount(bound[at])) if bounded else None
+            proven = bounded and bound[at] == score[at]
+            found.append(Step(name, EXACT.plus(unit.amount(score[at])), known, proven))
         return tuple(step for step in found if step.name != _CHANGES)
 
     def _names(self, score: Score) -> tuple[str, ...]:
@@ -109,70 +109,87 @@ class Objective:
         return (*COVERAGE_STEPS, *names) if len(score) > len(names) else names
 
 
-def placement_objective(
-    scenario: Scenario, catalogue: Catalogue, earlier: Placement | None
-) -> Objective:
+def placement_objective(variables: Variables, earlier: Placement | None) -> Objective:
     """Fewest PMUs on discouraged sites, least cost, most measurements, fewest changes."""
+    scenario = variables.scenario
     if scenario.strategy.objective == "weighted":
-        middle = [_weighted_sum(catalogue, scenario.prices)]
+        middle = [_weighted_sum(variables, scenario.prices)]
     else:
-        middle = [_cost(catalogue, scenario.prices), _measurements(catalogue)]
-    criteria = [_discouraged(catalogue), *middle, _site_changes(catalogue, earlier)]
-    if earlier is not None and not catalogue.sites.are_ideal:
-        criteria.append(_wiring_changes(catalogue, earlier))
-    return Objective(scenario, catalogue, tuple(criteria))
+        middle = [_cost(variables, scenario.prices), _measurements(variables)]
+    criteria = [_discouraged(variables), *middle, _site_changes(variables, earlier)]
+    if earlier is not None and not variables.sites.are_ideal:
+        criteria.append(_wiring_changes(variables, earlier))
+    return Objective(variables, tuple(criteria))
 
 
-def phase_objective(scenario: Scenario, catalogue: Catalogue, earlier: Ints | None) -> Objective:
+def phase_objective(variables: Variables, earlier: Ints | None) -> Objective:
     """Least cost; among equals, the buses that this phase had before, then most measurements."""
-    fleet, signs = catalogue.sites.fleet, np.zeros(len(catalogue.grid), dtype=np.int64)
+    fleet, signs = variables.sites.fleet, np.zeros(len(variables.grid), dtype=np.int64)
     if earlier is not None:
         signs[:], signs[earlier] = 1, -1
-    visits = Criterion(_CHANGES, signs[catalogue.bus], lambda p: signs[p.beyond(fleet)].sum())
-    criteria = (_cost(catalogue, scenario.prices), visits, _measurements(catalogue))
-    return Objective(scenario, catalogue, criteria)
+    visits = Criterion(_CHANGES, signs[variables.bus], partial(_sum_over_visits, signs, fleet))
+    criteria = (_cost(variables, variables.scenario.prices), visits, _measurements(variables))
+    return Objective(variables, criteria)
 
 
-def _discouraged(catalogue: Catalogue) -> Criterion:
-    sites = catalogue.sites
-    by_item = catalogue.pmus * sites.discouraged[catalogue.bus]
-    return Criterion("discouraged", by_item, lambda p: sites.new_pmus(p)[sites.discouraged].sum())
+def _discouraged(variables: Variables) -> Criterion:
+    sites = variables.sites
+    by_variable = variables.pmus * sites.discouraged[variables.bus]
+    return Criterion("discouraged", by_variable, partial(_discouraged_pmus, sites))
 
 
-def _cost(catalogue: Catalogue, prices: Prices) -> Criterion:
-    return Criterion("cost", catalogue.price, prices.total, prices.opening, prices.unit)
+def _cost(variables: Variables, prices: Prices) -> Criterion:
+    return Criterion("cost", variables.price, prices.total, prices.opening, prices.unit)
 
 
-def _measurements(catalogue: Catalogue) -> Criterion:
-    voltages = catalogue.per_site(~catalogue.sites.existing)
-    currents = catalogue.per_wire(np.ones_like(catalogue.slot_end))
+def _measurements(variables: Variables) -> Criterion:
+    voltages = variables.per_site(~variables.sites.existing)
+    currents = variables.per_wire(np.ones_like(variables.wire))
     return Criterion(
-        "measurements", -(voltages + currents), lambda p: -p.measurements, unit=Unit(Fraction(-1))
+        "measurements", -(voltages + currents), _fewer_measurements, unit=Unit(Fraction(-1))
     )
 
 
-def _site_changes(catalogue: Catalogue, earlier: Placement | None) -> Criterion:
-    signs = np.zeros(len(catalogue.grid), dtype=np.int64)
+def _site_changes(variables: Variables, earlier: Placement | None) -> Criterion:
+    signs = np.zeros(len(variables.grid), dtype=np.int64)
     if earlier is not None:
         signs = np.where(earlier.sites, -1, 1)
-    return Criterion(_CHANGES, catalogue.per_site(signs), lambda p: signs[p.sites].sum())
+    return Criterion(_CHANGES, variables.per_site(signs), partial(_sum_over_sites, signs, None, 0))
 
 
-def _wiring_changes(catalogue: Catalogue, earlier: Placement) -> Criterion:
-    kept = catalogue.slot_rank <= earlier.wired.ravel()[catalogue.slot_end]
-    by_item = catalogue.per_wire(np.where(kept, -1, 1))
-    return Criterion(_CHANGES, by_item, lambda p: abs(p.wired - earlier.wired).sum())
+def _wiring_changes(variables: Variables, earlier: Placement) -> Criterion:
+    by_variable = variables.per_wire(np.where(earlier.wired, -1, 1))
+    return Criterion(_CHANGES, by_variable, partial(_wires_that_differ, earlier))
 
 
-def _weighted_sum(catalogue: Catalogue, prices: Prices) -> Criterion:
+def _weighted_sum(variables: Variables, prices: Prices) -> Criterion:
     weights, opening, scale = paper_weights(prices)
-    weights = weights * ~catalogue.sites.existing
-
-    def weighted_sum(placement: Placement) -> int:
-        return int(weights[placement.sites].sum()) + opening * prices.openings(placement)
-
+    weights = weights * ~variables.sites.existing
+    weighted_sum = partial(_sum_over_sites, weights, prices, opening)
     unit = Unit(prices.unit.size / scale)
-    return Criterion("weighted", catalogue.per_site(weights), weighted_sum, opening, unit)
+    return Criterion("weighted", variables.per_site(weights), weighted_sum, opening, unit)
+
+
+def _discouraged_pmus(sites: Sites, placement: Placement) -> int:
+    return int(sites.new_pmus(placement)[sites.discouraged].sum())
+
+
+def _fewer_measurements(placement: Placement) -> int:
+    return -placement.measurements
+
+
+def _sum_over_sites(values: Ints, prices: Prices | None, opening: int, placement: Placement) -> int:
+    return int(values[placement.sites].sum()) + (
+        opening * prices.openings(placement) if prices else 0
+    )
+
+
+def _sum_over_visits(values: Ints, fleet: Placement, placement: Placement) -> int:
+    return int(values[placement.beyond(fleet)].sum())
+
+
+def _wires_that_differ(earlier: Placement, placement: Placement) -> int:
+    return int((placement.wired ^ earlier.wired).sum())
 
 
 def paper_weights(prices: Prices) -> tuple[Ints, int, Fraction]:
@@ -181,7 +198,7 @@ def paper_weights(prices: Prices) -> tuple[Ints, int, Fraction]:
     Returned as whole numbers, with the opening of a substation and the scale of both. They are
     exact where that takes at most eleven digits, and are rounded to eleven otherwise.
     """
-    grid, price = prices.sites.grid, prices.pmu
+    grid, price = prices.sites.grid, prices.by_bus(prices.sites.everything)
     degree = np.maximum(grid.degree, 1)
     values, counts = np.unique(degree[grid.real], return_counts=True)
     inverse_sum = sum(map(Fraction, counts.tolist(), values.tolist()))

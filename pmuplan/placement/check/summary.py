@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
 from pmuplan.observability.simulation import Simulation
+from pmuplan.placement.requirements import AllRequirements
+from pmuplan.placement.requirements.levels import Levels
+from pmuplan.placement.requirements.measured import MeasuredPairs
 from pmuplan.scenario.model import OBSERVED_LEVELS, Level
 
 
@@ -35,9 +39,7 @@ class Summary:
     currency: str | None
     measurements: int
     sori: int
-    short_buses: int
-    missing_sites: int
-    unmeasured_pairs: int
+    unmet: Mapping[tuple[str, str], int]  # by each requirement's `shortfall`, if it has any
 
     @property
     def redundancy(self) -> float:
@@ -46,25 +48,32 @@ class Summary:
 
     @property
     def requirements_met(self) -> bool:
-        return not (self.short_buses or self.missing_sites or self.unmeasured_pairs)
+        return not self.unmet
+
+    @property
+    def short_buses(self) -> int:
+        return self.unmet.get(Levels.shortfall, 0)
+
+    @property
+    def unmeasured_pairs(self) -> int:
+        return self.unmet.get(MeasuredPairs.shortfall, 0)
 
 
 def summarise(simulation: Simulation) -> Summary:
     scenario, placement = simulation.scenario, simulation.placement
-    sites, requirements = scenario.sites, scenario.requirements
+    sites, requirements = scenario.sites, AllRequirements(simulation.simulator)
+    unmet = requirements.each(requirements.short(simulation))
     return Summary(
         buses=simulation.grid.bus_count,
         sites=int(placement.sites.sum()),
         pmus=int(sites.pmus(placement).sum()),
         new_pmus=int(sites.new_pmus(placement).sum()),
-        new_wires=int((placement.wired - sites.fleet.wired).sum()),
+        new_wires=int(placement.wired.sum() - sites.fleet.wired.sum()),
         cost=scenario.prices.cost(placement),
         currency=scenario.costs.currency,
         measurements=placement.measurements,
         sori=placement.sori,
-        short_buses=int((simulation.reached < requirements.levels).sum()),
-        missing_sites=int((sites.required & ~placement.sites).sum()),
-        unmeasured_pairs=int((requirements.measured & ~placement.measured).sum()),
+        unmet={requirement.shortfall: requirement.count(own) for requirement, own, _ in unmet},
     )
 
 
@@ -79,13 +88,3 @@ def standings(simulation: Simulation) -> list[Standing]:
         priorities = map(requirements.priority_unit.amount, sums)
         found.append(Standing(level, int(met.sum()), int(needed.sum()), *priorities))
     return found
-
-
-def coverage(simulation: Simulation) -> tuple[int, ...]:
-    """Required sites and measured pairs, then for each level the weight of the buses at it."""
-    scenario, placement = simulation.scenario, simulation.placement
-    requirements = scenario.requirements
-    required = (placement.sites & scenario.sites.required).sum()
-    required += (placement.measured & requirements.measured).sum()
-    met = np.minimum(simulation.reached, requirements.levels)
-    return int(required), *(int(requirements.weights[met >= n].sum()) for n in OBSERVED_LEVELS)

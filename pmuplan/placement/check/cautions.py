@@ -1,0 +1,39 @@
+"""Warnings about a placement that is sound in the model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pmuplan.diagnostics import Diagnostic, plural, some, warning
+from pmuplan.grid.model import FICTITIOUS
+from pmuplan.observability.simulation import Simulation, Simulator
+
+
+def cautions(simulation: Simulation) -> Iterator[Diagnostic]:
+    """What a sound placement rests on that the real grid may not bear out."""
+    scenario, grid = simulation.scenario, simulation.grid
+    if scenario.inference.together and simulation.equations:
+        alike = Simulator(scenario, alike=True).simulate(simulation.placement)
+        levels = scenario.requirements.levels
+        claimed = np.minimum(simulation.reached, levels)
+        if ids := grid.ids_of(alike.reached_as_far_as(levels) < claimed):
+            yield warning(
+                "symmetric-equations",
+                f"{plural(len(ids), 'bus')} would fall short if twin branches made joint "
+                f"equations the same: {some(ids, 12)}",
+                "check their admittances, or set inference.equations to one-by-one",
+                scenario.source.grid_place,
+                ids,
+            )
+    new = np.flatnonzero(simulation.placement.sites & ~scenario.sites.existing).tolist()
+    if ids := grid.ids_of([bus for bus in new if FICTITIOUS in grid.tags[bus]]):
+        yield warning(
+            "fictitious-site",
+            f"the plan puts a PMU on {plural(len(ids), 'bus')} that the grid file marks as "
+            f"an equivalent or a dummy: {some(ids)}",
+            f"if there is no substation there, add {{tag: {FICTITIOUS}}} to sites.forbidden",
+            scenario.source.grid_place,
+            ids,
+        )

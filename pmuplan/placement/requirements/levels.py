@@ -1,0 +1,146 @@
+"""Each bus reaches its level, by rules 1 and 2: the paper's equations (8), (9) and (10).
+
+`x[i]` is the site at bus i, and `y[j, m]` says that neighbour j wires its m-th circuit to it. With
+ideal PMUs `y[j, m]` is `x[j]`, and these are the equations as they are printed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pmuplan.arrays import Flags, Ints, Matrix, flags_at, matrix_of, row_of_entries
+from pmuplan.diagnostics import Diagnostic
+from pmuplan.observability.outages import Failure
+from pmuplan.observability.simulation import Simulation, Simulator
+from pmuplan.placement.formulation.rows import Rows, stack
+from pmuplan.placement.formulation.variables import NO_VARIABLE, Kind, Variables
+from pmuplan.placement.requirements.obstacles import unreachable_levels
+from pmuplan.placement.requirements.protocol import NO_NEED, Name, Needs, Requirement
+from pmuplan.scenario.model import OBSERVED_LEVELS, Level
+
+# Row (9) splits into one row for each single circuit, which for a great hub would be quadratic.
+_MOST_SINGLE_CIRCUITS = 24
+
+
+def normal(variables: Variables) -> tuple[Matrix, int]:
+    """Equation (8): x[i] + sum(y[j, 1]) >= 1."""
+    return (variables.own_sites + variables.first_wires).sign(), 1
+
+
+def line_n_1(variables: Variables) -> tuple[Matrix, int]:
+    """Equation (9): 2 x[i] + sum(y[j, 1] + y[j, 2]) >= 2."""
+    return 2 * variables.own_sites + variables.first_wires + variables.second_wires, 2
+
+
+def pmu_n_1(variables: Variables) -> tuple[Matrix, int]:
+    """Equation (10): x[i] + sum(y[j, 1]) >= 2."""
+    return (variables.own_sites + variables.first_wires).sign(), 2
+
+
+# With single outages, the equation of a level also gives every level below it.
+EQUATIONS = {Level.NORMAL: normal, Level.LINE_N_1: line_n_1, Level.PMU_N_1: pmu_n_1}
+
+
+class Levels(Requirement):
+    """A bus has a need for its own level, and one for each level below it."""
+
+    fault = "leaves buses short of their level"
+    shortfall = ("bus", "short")
+
+    def __init__(self, simulator: Simulator) -> None:
+        self.simulator, requirements = simulator, simulator.scenario.requirements
+        asked = np.array([(requirements.levels >= level) & (level > 0) for level in Level])
+        level, self.bus = np.nonzero(asked)
+        self.need = np.full((len(Level), len(requirements.levels)), NO_NEED)  # level by bus
+        self.need[asked] = np.arange(len(level))
+        self.needs = Needs(level, requirements.weights[self.bus], self.need[level - 1, self.bus])
+
+    def name(self, need: int) -> Name:
+        level = str(Level(self.needs.level[need])).replace("-n-1", "_n1")
+        return Name(level, (int(self.bus[need]),))
+
+    def count(self, short: Flags) -> int:
+        return len(np.unique(self.bus[short]))
+
+    def highest(self, needs: Flags) -> Ints:
+        """For each bus, the highest level among these needs."""
+        levels = np.zeros(self.need.shape[1], dtype=np.int64)
+        np.maximum.at(levels, self.bus[needs], self.needs.level[needs])
+        return levels
+
+    def short(self, simulation: Simulation, wanted: Flags) -> Flags:
+        reached = simulation.reached_as_far_as(self.needs.level[wanted])
+        return wanted & (reached[self.bus] < self.needs.level)
+
+    def obstacles(self, at_most: Simulation, short: Flags) -> Iterator[Diagnostic]:
+        return unreachable_levels(at_most, np.unique(self.bus[short]).tolist())
+
+    def rows(self, variables: Variables, wanted: Flags, may_fall_short: bool = False) -> Rows:
+        targets, rules = self.highest(wanted), self.simulator.scenario.outages
+        parts = []
+        for level in OBSERVED_LEVELS:
+            buses = np.flatnonzero(targets >= level if may_fall_short else targets == level)
+            if len(buses):
+                matrix, least = EQUATIONS[level](variables)
+                rows = Rows.one_each(matrix[buses], least, self.need[level, buses])
+                splits = level is Level.LINE_N_1
+                parts += _split(rows, variables, may_fall_short) if splits else [rows]
+        if rules.groups or rules.parallel.any():
+            parts.append(self._without_several_circuits(variables, targets >= Level.LINE_N_1))
+        if rules.substations:
+            buses = np.flatnonzero(targets == Level.PMU_N_1)
+            parts.append(self._without_a_substation(variables, buses))
+        return stack(parts)
+
+    def _without_several_circuits(self, variables: Variables, buses: Flags) -> Rows:
+        """Row (8) once more for each outage of several circuits, with the wires that outlast it."""
+        outages, grid = self.simulator.outages, variables.grid
+        numbers = np.append(outages.of_kind(Failure.PARALLEL), outages.of_kind(Failure.GROUP))
+        taken = outages.circuits[numbers]
+        entry, side = np.nonzero(buses[grid.circuits.ends[taken.indices, ::-1]])
+        outage, circuit = row_of_entries(taken)[entry], taken.indices[entry]
+        seen = grid.circuits.ends[circuit, 1 - side]
+        keys, row = np.unique(outage * len(grid) + seen, return_inverse=True)
+
+        def wires(circuits: Ints) -> Matrix:
+            wire = np.where(circuits >= 0, variables.wire[circuits, side], NO_VARIABLE)
+            possible = wire != NO_VARIABLE
+            return matrix_of(row[possible], wire[possible], (len(keys), len(variables)))
+
+        # Each circuit that is lost hands its place in the row to the next one that is alike.
+        views = (variables.own_sites + variables.first_wires)[keys % len(grid)]
+        matrix = (views - wires(circuit) + wires(variables.following[circuit])).sign()
+        return Rows.one_each(matrix, 1, self.need[Level.LINE_N_1, keys % len(grid)])
+
+    def _without_a_substation(self, variables: Variables, buses: Ints) -> Rows:
+        """Row (8) once more without each substation that has several of its variables."""
+        views, size = normal(variables)[0][buses], len(variables.grid)
+        substation = variables.grid.substation_index[variables.bus]
+        keys, counts = np.unique(
+            row_of_entries(views) * size + substation[views.indices], return_counts=True
+        )
+        row, lost = np.divmod(keys[counts > 1], size)
+        matrix = views[row]
+        matrix.data[:] = substation[matrix.indices] != lost[row_of_entries(matrix)]
+        matrix.eliminate_zeros()
+        return Rows.one_each(matrix, 1, self.need[Level.PMU_N_1, buses[row]])
+
+
+def _split(rows: Rows, variables: Variables, may_fall_short: bool) -> list[Rows]:
+    """Rows (9) as "at least one of these", once without each variable that gives one circuit.
+
+    They allow the same placements, but reduce further and give a higher lower bound. A row that
+    counts wires or a shortfall is also kept whole, since there each form adds to the bound.
+    """
+    owner, single = row_of_entries(rows.matrix), rows.matrix.data == 1
+    singles = np.bincount(owner[single], minlength=len(rows))
+    left_out = np.flatnonzero(single & (singles[owner] <= _MOST_SINGLE_CIRCUITS))
+    split = rows.only(np.concatenate([owner[left_out], np.flatnonzero(singles == 0)]))
+    omitted = np.append(rows.matrix.indices[left_out], np.full(len(split) - len(left_out), -1))
+    split.matrix.data[:] = split.matrix.indices != omitted[row_of_entries(split.matrix)]
+    split.matrix.eliminate_zeros()
+    counts_wires = flags_at(owner[variables.kind[rows.matrix.indices] == Kind.WIRE], len(rows))
+    whole = counts_wires | may_fall_short | (singles > _MOST_SINGLE_CIRCUITS)
+    return [Rows(split.matrix, np.ones_like(split.least), split.serves), rows.only(whole)]

@@ -1,0 +1,69 @@
+"""Says why a bus cannot reach its level, and which bans stand in a requirement's way."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from pmuplan.arrays import lists_of
+from pmuplan.diagnostics import Diagnostic, error, quote, some
+from pmuplan.observability.simulation import Simulation
+from pmuplan.scenario.model import Level, Placement, Site, Sites
+
+# Up to this many obstacles get a message each. More are gathered by their cause.
+ONE_BY_ONE = 25
+
+
+def unreachable_levels(at_most: Simulation, short: list[int]) -> Iterator[Diagnostic]:
+    grid, requirements = at_most.grid, at_most.scenario.requirements
+    levels = requirements.levels
+    without_bans = at_most.simulator.simulate(Placement.fully_wired(grid, grid.real)).reached
+    alike: dict[tuple[object, ...], list[int]] = defaultdict(list)
+    for bus in short:
+        kind = (requirements.asked_at(bus), levels[bus], at_most.reached[bus])
+        alone = bus if len(short) <= ONE_BY_ONE else None
+        alike[*kind, without_bans[bus] >= levels[bus], alone].append(bus)
+    for (*_, bans_matter, _), buses in alike.items():
+        yield _describe(at_most, buses, bool(bans_matter))
+
+
+def _describe(at_most: Simulation, buses: list[int], bans_matter: bool) -> Diagnostic:
+    grid, requirements = at_most.grid, at_most.scenario.requirements
+    need, reach = Level(requirements.levels[buses[0]]), Level(at_most.reached[buses[0]])
+    names = [
+        quote(grid.ids[bus]) + (f" ({grid.names[bus]})" if grid.names[bus] else "") for bus in buses
+    ]
+    subject = f"bus {names[0]} needs" if len(buses) == 1 else f"buses {some(names, 40)} need"
+    cause = "no allowed site sees it"
+    if reach:
+        # Outages of circuits come first in the list, as their level does.
+        outage = at_most.outages.name(at_most.dark[:, buses[:1]].nonzero()[0].min())
+        cause = f"{'it' if len(buses) == 1 else names[0]} is dark if {outage} "
+        cause += "fail" if outage.startswith(("both circuits", "all ")) else "fails"
+    lower = f"list {'it' if len(buses) == 1 else 'them'} under requirements.{reach}"
+    if bans_matter:
+        around = {site for sites in lists_of(grid.adjacency[buses]) for site in sites}
+        forbidden = banned(at_most.scenario.sites, sorted(around.union(buses)))
+        remedy = f"allow a PMU at {forbidden or 'a forbidden site nearby'}, or {lower}"
+    else:
+        remedy = f"too few real buses are joined to it: add a circuit to another bus, or {lower}"
+    message = f"{subject} {need} but can reach only {reach}: {cause}"
+    return error(
+        "unreachable-level", message, remedy, requirements.asked_at(buses[0]), grid.ids_of(buses)
+    )
+
+
+def banned(sites: Sites, buses: list[int]) -> str:
+    """Those of the buses at which a ban prevents something, each with where it is written."""
+
+    def described(bus: int) -> str:
+        origin = sites.rule_origins.get(bus)
+        if origin is None:
+            return sites.grid.ids[bus]
+        line = ":".join(str(part) for part in (origin.place.file, origin.place.line) if part)
+        reason = f": {origin.reason}" if origin.reason else ""
+        return f"{sites.grid.ids[bus]} (forbidden at {line}{reason})"
+
+    hindered = (sites.rules == Site.FORBIDDEN) & (~sites.existing | (sites.unwired > 0))
+    named = some([described(bus) for bus in buses if hindered[bus]], 3)
+    return named and f"bus {named}"

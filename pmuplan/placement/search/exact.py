@@ -1,0 +1,144 @@
+"""The best solution of a goal, with its proof if time allows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from pmuplan.arrays import Flags, flags_at
+from pmuplan.placement.formulation.objective import Progress
+from pmuplan.placement.formulation.rows import Rows
+from pmuplan.placement.search.goal import Goal
+from pmuplan.placement.search.program import Program
+from pmuplan.placement.search.repair import repair
+from pmuplan.placement.search.rounds import Rounds, Solution
+from pmuplan.solver import Answer, Clock, Score, solve
+
+# The rest of the time is left for repairing the last placement.
+_SEARCH_SHARE = 0.9
+_REPAIR_OVERTIME_SECONDS = 0.5
+# How many circuits away from a broken row the variables are chosen afresh.
+_MENDING_STEPS = 2
+# Past this share of the variables, a round of the whole grid costs no more and raises the bound.
+_MENDING_SHARE = 0.5
+# Lazy rows reduce better without a tightening, and mostly need fewer rounds than this.
+_ROUNDS_BEFORE_TIGHTENING = 4
+
+
+def best_solution(goal: Goal, clock: Clock) -> Solution:
+    """Always answers, however little time there is. Without an allowance, one must exist."""
+    clock.tell(lambda: Progress(goal.name))
+    return _Search(goal, clock).run()
+
+
+class _Search:
+    def __init__(self, goal: Goal, clock: Clock) -> None:
+        self._goal, self._program = goal, Program(goal)
+        self._rounds = Rounds(self._program)
+        self._clock = clock.share(_SEARCH_SHARE) if self._rounds.may_fail else clock
+        self._whole_clock = clock
+        self._bound: Score = ()
+        self._free = np.zeros(len(goal.variables), dtype=bool)  # those that mending may change
+        self._attempts: list[Flags] = []  # the answers for the whole grid
+        self._is_exact = True  # whether every solve so far ran to its end
+
+    def run(self) -> Solution:
+        goal, program, rounds = self._goal, self._program, self._rounds
+        if program.is_limited:
+            rounds.offer(goal.variables.placement(goal.built), program.short_at_start)
+        elif rounds.may_fail and self._has_large_forts() and not self._clock.is_up:
+            program.tighten()
+        if rounds.incumbent and not (goal.variables.offered & ~goal.built).any():
+            return replace(rounds.incumbent, bound=rounds.incumbent.score, proven=True)
+        for depth in self._depths():
+            while not self._round(depth) and not self._clock.is_up:
+                if len(self._attempts) >= _ROUNDS_BEFORE_TIGHTENING:
+                    program.tighten()
+            if self._clock.is_up:
+                break
+        proven = self._is_exact and self._is_at_bound(len(program.sunk))
+        if rounds.may_fail and not proven:
+            repair(rounds, self._attempts, self._whole_clock.overtime(_REPAIR_OVERTIME_SECONDS))
+        assert rounds.incumbent
+        return replace(rounds.incumbent, bound=self._bound, proven=proven)
+
+    def _has_large_forts(self) -> bool:
+        """Few sites, few wires or joint equations leave large forts, whose rows are weak."""
+        variables = self._goal.variables
+        together = variables.scenario.inference.together
+        return variables.are_visits or together or not variables.sites.are_ideal
+
+    def _depths(self) -> list[int]:
+        """How many steps to solve at a time. Under a limit, lazy rows make later steps wait."""
+        steps = len(self._program.sunk)
+        if not (self._program.is_limited and self._goal.requirements.is_lazy):
+            return [steps]
+        return [*np.flatnonzero(self._program.items().scores_alone.any(axis=1))[1:].tolist(), steps]
+
+    def _round(self, depth: int) -> bool:
+        """Solves the first steps for the whole grid. Returns whether another round is needless."""
+        program, answer = self._program, self._solve(depth)
+        chosen = program.chosen_by(answer.ids)
+        self._is_exact &= answer.proven
+        self._attempts.append(chosen)
+        self._free[:] = False
+        promised = program.promised_by(answer.ids)
+        valid = self._rounds.until_valid(chosen, self._mended, self._clock, promised)
+        return valid is chosen or self._is_at_bound(depth)
+
+    def _solve(self, depth: int) -> Answer:
+        program, incumbent = self._program, self._rounds.incumbent
+        cover = program.cover()
+        limits, items, start = program.limits_of(cover), cover.items, None
+        if incumbent and limits:
+            chosen = self._goal.variables.chosen_by(incumbent.placement)
+            start = program.columns_of(chosen, self._goal.wanted & ~incumbent.promised)[items.ids]
+        lowest = tuple(items.scores.clip(max=0).sum(axis=1).tolist())
+        known = tuple(part - sunk for part, sunk in zip(self._bound, program.sunk, strict=False))
+        first_steps = replace(items, scores=items.scores[:depth], opening=items.opening[:depth])
+        answer = solve(
+            replace(cover, items=first_steps),
+            self._clock,
+            limits,
+            start,
+            max(known, lowest)[:depth] if limits else (),
+            lambda best: self._clock.tell(lambda: self._progress(best)),
+        )
+        self._bound = max(self._bound, self._absolute(answer.bound + lowest[depth:]))
+        return answer
+
+    def _mended(self, chosen: Flags, broken: Rows) -> Flags | None:
+        """Solves again just the variables near the broken rows.
+
+        These small rounds find the rows that would otherwise each take a round of the whole grid.
+        """
+        goal, variables = self._goal, self._goal.variables
+        near = flags_at(variables.bus[broken.matrix.indices], len(variables.grid))
+        for _ in range(_MENDING_STEPS):
+            near |= variables.grid.adjacency @ near > 0
+        self._free |= near[variables.bus] & variables.offered & ~goal.built
+        if self._program.is_limited or self._free.sum() > _MENDING_SHARE * variables.offered.sum():
+            return None
+        held = chosen & ~self._free
+        answer = solve(self._program.cover(held, self._free), self._clock)
+        self._is_exact &= answer.proven
+        return held | self._program.chosen_by(answer.ids)
+
+    def _is_at_bound(self, depth: int) -> bool:
+        incumbent = self._rounds.incumbent
+        return incumbent is not None and incumbent.score[:depth] == self._bound[:depth]
+
+    def _absolute(self, score: Score) -> Score:
+        return tuple(part + sunk for part, sunk in zip(score, self._program.sunk, strict=False))
+
+    def _progress(self, best: Callable[[], Answer]) -> Progress:
+        incumbent, answer = self._rounds.incumbent, best()
+        bound = max(self._bound, self._absolute(answer.bound))
+        if not self._goal.requirements.is_lazy:
+            return self._goal.progress(self._absolute(answer.score), bound)
+        # The solver's own answer may yet fail the simulation.
+        return (
+            self._goal.progress(incumbent.score, bound) if incumbent else Progress(self._goal.name)
+        )
