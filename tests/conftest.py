@@ -8,7 +8,7 @@ from jsonschema import Draft202012Validator
 from typer.testing import CliRunner
 
 from pmuplan.cli import app
-from pmuplan.scenario.schema import load_schema
+from pmuplan.scenario.syntax.schema import load_schema
 
 pytest.register_assert_rewrite("checks", "review_checks")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

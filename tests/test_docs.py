@@ -13,7 +13,7 @@ import pytest
 from jsonschema import Draft202012Validator
 from support import GRIDS, ROOT, SCENARIOS, commit_everything, git, needs_git
 
-from pmuplan.scenario.schema import load_schema
+from pmuplan.scenario.syntax.schema import load_schema
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?:Save this as `(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)

@@ -27,10 +27,11 @@ from pmuplan.report.words import outlay
 from pmuplan.review.diff import Side
 from pmuplan.review.history import side_at
 from pmuplan.review.lock import check_lock, lock_path, read_lock, write_lock
-from pmuplan.scenario.export import scenario_document, to_yaml
+from pmuplan.scenario.export import scenario_document
 from pmuplan.scenario.model import Scenario
-from pmuplan.scenario.numbers import read_amount
 from pmuplan.scenario.starter import starter_scenario
+from pmuplan.scenario.syntax.numbers import read_amount
+from pmuplan.scenario.syntax.writer import to_yaml
 from pmuplan.solver import Clock
 
 __all__ = ["Output", "Solving"]  # for `commands`, which imports nothing else that is slow

@@ -8,8 +8,8 @@ import numpy as np
 
 from pmuplan.arrays import Flags, component_labels
 from pmuplan.diagnostics import Diagnostic, Place, quote, some, warning
-from pmuplan.scenario.document import LoadedSource
 from pmuplan.scenario.model import Level, Scenario
+from pmuplan.scenario.syntax.document import LoadedProvenance
 
 
 def idle_outages(scenario: Scenario) -> Iterator[Diagnostic]:
@@ -59,6 +59,6 @@ def _idle(scenario: Scenario, key: str, which: str, level: Level, void: str = ""
 
 def _place_of(scenario: Scenario, key: str) -> Place:
     source = scenario.source
-    document = source.document if isinstance(source, LoadedSource) else None
+    document = source.document if isinstance(source, LoadedProvenance) else None
     written = document.root.get("outages", key) if document else None
     return written.key_place if written else Place()

@@ -16,7 +16,7 @@ from pmuplan.placement.check.cautions import cautions
 from pmuplan.placement.check.summary import Summary, summarise
 from pmuplan.placement.requirements.required_sites import RequiredSites
 from pmuplan.scenario.model import Placement, Scenario
-from pmuplan.scenario.selection import find_buses
+from pmuplan.scenario.selection.buses import find_buses
 
 
 @dataclass(frozen=True, eq=False, repr=False)

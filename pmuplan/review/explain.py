@@ -15,7 +15,7 @@ from pmuplan.placement.results import Plan
 from pmuplan.review.lock import Lock, plan_with_lock
 from pmuplan.review.reasons import Inference, Wire, inferences, wires_behind
 from pmuplan.scenario.model import Level, Scenario, Site
-from pmuplan.scenario.selection import find_buses
+from pmuplan.scenario.selection.buses import find_buses
 from pmuplan.solver import Clock
 
 _PLAN_SHARE = 0.25

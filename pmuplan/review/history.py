@@ -16,7 +16,7 @@ from pmuplan.review.git import Revision
 from pmuplan.review.lock import read_lock
 from pmuplan.scenario.loader import load_scenario
 from pmuplan.scenario.model import Scenario, Site
-from pmuplan.scenario.nodes import MAX_YAML_BYTES
+from pmuplan.scenario.syntax.nodes import MAX_YAML_BYTES
 
 _LEAST_LIKENESS = 0.6  # the share of their words that a renamed file has in common with its past
 _MOST_CANDIDATES = 200

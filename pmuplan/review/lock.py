@@ -26,10 +26,10 @@ from pmuplan.placement.earlier import Earlier
 from pmuplan.placement.optimiser import Optimiser
 from pmuplan.placement.planner import make_plan
 from pmuplan.placement.results import Plan
-from pmuplan.scenario.export import to_yaml
 from pmuplan.scenario.model import Scenario
-from pmuplan.scenario.nodes import MAX_YAML_BYTES, Node, parse_yaml
-from pmuplan.scenario.schema import check_schema
+from pmuplan.scenario.syntax.nodes import MAX_YAML_BYTES, Node, parse_yaml
+from pmuplan.scenario.syntax.schema import check_schema
+from pmuplan.scenario.syntax.writer import to_yaml
 from pmuplan.solver import Clock
 
 _PLAIN_FORMAT, _WIRED_FORMAT = 1, 2

@@ -12,25 +12,26 @@ from pmuplan.arrays import flags_at
 from pmuplan.diagnostics import InputError, Problems, plural, quote, refuse, some
 from pmuplan.files import Files
 from pmuplan.grid.readers.live import is_network
-from pmuplan.scenario.circuits import count_circuits, read_outages, select_pairs
-from pmuplan.scenario.costs import check_prices, exact_amount, read_costs
-from pmuplan.scenario.document import Document, LoadedSource, read_document
-from pmuplan.scenario.grid_section import build_grid, leave_out
+from pmuplan.scenario.export import scenario_document
 from pmuplan.scenario.model import (
     LEFTOVER_PHASE,
     LEVEL_NAMES,
     InferenceRules,
     Level,
     PhaseRule,
+    Provenance,
     Requirements,
     Scenario,
-    Source,
     Strategy,
 )
-from pmuplan.scenario.nodes import Node, collector_paused
-from pmuplan.scenario.rules import resolve_levels, resolve_priorities, resolve_sites
-from pmuplan.scenario.selection import Selector
-from pmuplan.scenario.tables import Tables
+from pmuplan.scenario.sections.costs import check_prices, exact_amount, read_costs
+from pmuplan.scenario.sections.grid import build_grid, leave_out
+from pmuplan.scenario.sections.rules import resolve_levels, resolve_priorities, resolve_sites
+from pmuplan.scenario.selection.buses import Selector
+from pmuplan.scenario.selection.circuits import count_circuits, read_outages, select_pairs
+from pmuplan.scenario.syntax.document import Document, LoadedProvenance, read_document
+from pmuplan.scenario.syntax.nodes import Node, collector_paused
+from pmuplan.scenario.tables.reader import Tables
 
 MAX_PHASES = 100
 
@@ -48,13 +49,13 @@ def load_scenario(
     problems = Problems()
     try:
         with collector_paused():
-            document = read_document(given, files, problems)
+            document = read_document(given, files, problems, scenario_document)
             scenario = _resolve(document, files, problems)
     except InputError as stop:
         earlier = [found for found in problems.sorted() if found not in stop.diagnostics]
         raise InputError([*earlier, *stop.diagnostics]) from None
     problems.raise_errors()
-    loaded = LoadedSource(
+    loaded = LoadedProvenance(
         given if isinstance(given, Path) else None,
         tuple(dict.fromkeys([*document.inherited_inputs, *files.opened])),
         scenario.source.grid_place,
@@ -103,7 +104,7 @@ def _resolve(document: Document, files: Files, problems: Problems) -> Scenario:
             phases,
             _read_objective(root, problems),
         ),
-        source=Source(grid_place=section.key_place),
+        source=Provenance(grid_place=section.key_place),
     )
     if costs_are_sound and (cost_section := root.get("costs")):
         check_prices(scenario, cost_section, problems)

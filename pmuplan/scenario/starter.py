@@ -14,9 +14,9 @@ from pmuplan.files import Files
 from pmuplan.grid.cases import CASES
 from pmuplan.grid.model import ZERO_INJECTION, Grid, natural_key
 from pmuplan.grid.readers.source import Source
-from pmuplan.scenario.export import flow
-from pmuplan.scenario.grid_section import read_case, read_grid_file
-from pmuplan.scenario.spelling import matching_choice
+from pmuplan.scenario.sections.grid import read_case, read_grid_file
+from pmuplan.scenario.syntax.spelling import matching_choice
+from pmuplan.scenario.syntax.writer import flow
 
 _TEMPLATE = """\
 # Plan it with `pmuplan run FILE`. Remove the # from the lines that you need.

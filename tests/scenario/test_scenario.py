@@ -11,8 +11,8 @@ from support import ROOT, ZHEJIANG, on_case, on_path, sites_of
 import pmuplan
 from pmuplan.diagnostics import Problems
 from pmuplan.files import Text, decode
-from pmuplan.scenario.export import flow
-from pmuplan.scenario.nodes import parse_yaml
+from pmuplan.scenario.syntax.nodes import parse_yaml
+from pmuplan.scenario.syntax.writer import flow
 
 TYPED = """\
 version: 1

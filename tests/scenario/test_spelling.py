@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import pmuplan
 from pmuplan.scenario.export import scenario_document
-from pmuplan.scenario.numbers import read_amount
+from pmuplan.scenario.syntax.numbers import read_amount
 
 
 @pytest.fixture

@@ -23,7 +23,7 @@ from pmuplan.review.audit import Audit
 from pmuplan.review.curve import Curve
 from pmuplan.review.reasons import inferences, pmu_reasons
 from pmuplan.scenario.model import LEVEL_NAMES, OBSERVED_LEVELS, SITE_NAMES, Placement, Sites
-from pmuplan.scenario.row_wiring import VOLTAGE_ONLY
+from pmuplan.scenario.tables.wiring import VOLTAGE_ONLY
 
 _FACTS = ("bus", "name", "kv", "area", "substation")
 _EQUIPMENT = ("count", "measures", "spare")

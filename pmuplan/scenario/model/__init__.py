@@ -7,7 +7,13 @@ from pmuplan.scenario.model.placement import Placement
 from pmuplan.scenario.model.prices import MAX_UNITS, NO_PRICE, UNIT_COSTS, CostTable, Prices
 from pmuplan.scenario.model.readings import TableReading
 from pmuplan.scenario.model.requirements import LEVEL_NAMES, OBSERVED_LEVELS, Level, Requirements
-from pmuplan.scenario.model.scenario import LEFTOVER_PHASE, PhaseRule, Scenario, Source, Strategy
+from pmuplan.scenario.model.scenario import (
+    LEFTOVER_PHASE,
+    PhaseRule,
+    Provenance,
+    Scenario,
+    Strategy,
+)
 from pmuplan.scenario.model.sites import SITE_NAMES, Site, Sites
 from pmuplan.scenario.model.units import EXACT, MAX_DECIMALS, Unit
 
@@ -31,11 +37,11 @@ __all__ = [
     "PhaseRule",
     "Placement",
     "Prices",
+    "Provenance",
     "Requirements",
     "Scenario",
     "Site",
     "Sites",
-    "Source",
     "Strategy",
     "TableReading",
     "Unit",

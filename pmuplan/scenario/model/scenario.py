@@ -43,7 +43,7 @@ class Strategy:
 
 
 @dataclass(frozen=True)
-class Source:
+class Provenance:
     """The scenario's own file, if it has one, and every file that was read for it."""
 
     path: Path | None = None
@@ -64,7 +64,7 @@ class Scenario:
     outages: OutageRules
     strategy: Strategy
     description: str | None = None
-    source: Source = field(default_factory=Source)
+    source: Provenance = field(default_factory=Provenance)
     warnings: tuple[Diagnostic, ...] = ()
     tables: tuple[TableReading, ...] = ()
 

@@ -15,22 +15,12 @@ from pmuplan.grid.readers.source import Source
 from pmuplan.grid.readers.tables.cells import TOTALS, Cells
 from pmuplan.grid.readers.tables.files import Table, sheets_of
 from pmuplan.grid.readers.tables.headers import simplified
-from pmuplan.scenario.document import Document
 from pmuplan.scenario.model import TableReading
-from pmuplan.scenario.nodes import Node, read_encoding
-from pmuplan.scenario.numbers import Currency, whole_if_so
-from pmuplan.scenario.row_amounts import Amounts, bad_cell
-from pmuplan.scenario.row_names import RowNames
-from pmuplan.scenario.row_status import Statuses
-from pmuplan.scenario.row_wiring import (
-    Facts,
-    join_channels,
-    lists_channels,
-    measured,
-    warn_of_unread_wiring,
-    wiring_field,
-)
-from pmuplan.scenario.table_columns import (
+from pmuplan.scenario.syntax.document import Document
+from pmuplan.scenario.syntax.nodes import Node, read_encoding
+from pmuplan.scenario.syntax.numbers import Currency, whole_if_so
+from pmuplan.scenario.tables.amounts import Amounts, bad_cell
+from pmuplan.scenario.tables.columns import (
     DETAILS,
     FLEET_HEADERS,
     HEADERS,
@@ -40,6 +30,16 @@ from pmuplan.scenario.table_columns import (
     pick_sheet,
     used_columns,
     with_cost_column,
+)
+from pmuplan.scenario.tables.names import RowNames
+from pmuplan.scenario.tables.status import Statuses
+from pmuplan.scenario.tables.wiring import (
+    Facts,
+    join_channels,
+    lists_channels,
+    measured,
+    warn_of_unread_wiring,
+    wiring_field,
 )
 
 # Marks the entry for a row of a plan's own table, where a site may be listed before and after work.

@@ -7,8 +7,8 @@ from collections.abc import Hashable
 from dataclasses import replace
 
 from pmuplan.diagnostics import Problems, quote, some
-from pmuplan.scenario.nodes import Node
-from pmuplan.scenario.schema import NodePath
+from pmuplan.scenario.syntax.nodes import Node
+from pmuplan.scenario.syntax.schema import NodePath
 
 # The key of an entry that takes a bus out of the tables before it, which are read later.
 REMOVED = "removed"

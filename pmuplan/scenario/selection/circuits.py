@@ -12,8 +12,8 @@ from pmuplan.arrays import Flags, flags_at
 from pmuplan.diagnostics import Place, plural, quote, some
 from pmuplan.grid.model import natural_key
 from pmuplan.scenario.model import Origin, OutageGroup, OutageRules
-from pmuplan.scenario.nodes import Node
-from pmuplan.scenario.selection import Selector
+from pmuplan.scenario.selection.buses import Selector
+from pmuplan.scenario.syntax.nodes import Node
 
 
 def read_line(entry: Node, selector: Selector) -> tuple[int, int, int] | None:

@@ -16,13 +16,13 @@ from pmuplan.grid.circuits import Circuits
 from pmuplan.grid.model import ZERO_INJECTION, Grid, Reading, empty_grid
 from pmuplan.grid.readers.formats import ALIASES, YAML, detect_format, read_grid
 from pmuplan.grid.readers.source import Source
-from pmuplan.scenario.circuits import count_circuits, read_line
-from pmuplan.scenario.document import Document
-from pmuplan.scenario.nodes import MAX_YAML_BYTES, Node, parse_yaml, read_encoding
-from pmuplan.scenario.schema import check_schema, check_version
-from pmuplan.scenario.selection import Selector
-from pmuplan.scenario.spelling import respell
-from pmuplan.scenario.tables import Tables
+from pmuplan.scenario.selection.buses import Selector
+from pmuplan.scenario.selection.circuits import count_circuits, read_line
+from pmuplan.scenario.syntax.document import Document
+from pmuplan.scenario.syntax.nodes import MAX_YAML_BYTES, Node, parse_yaml, read_encoding
+from pmuplan.scenario.syntax.schema import check_schema, check_version
+from pmuplan.scenario.syntax.spelling import respell
+from pmuplan.scenario.tables.reader import Tables
 
 _TEXT_FACTS = {"name": "names", "area": "areas", "substation": "substations"}
 _NUMBER_FACTS = ("kv", "lat", "lon")

@@ -14,9 +14,9 @@ from decimal import Decimal
 from typing import Any
 
 from pmuplan.diagnostics import Problems, quote
-from pmuplan.scenario.nodes import Node, Piece, scalar_value
-from pmuplan.scenario.numbers import Currency, read_amount, read_kv, whole_if_so
-from pmuplan.scenario.schema import Rule, load_schema, types_of
+from pmuplan.scenario.syntax.nodes import Node, Piece, scalar_value
+from pmuplan.scenario.syntax.numbers import Currency, read_amount, read_kv, whole_if_so
+from pmuplan.scenario.syntax.schema import Rule, load_schema, types_of
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 

@@ -12,7 +12,7 @@ from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.tables.cells import Cells, plain_text
 from pmuplan.grid.readers.tables.files import Table
 from pmuplan.grid.readers.tables.headers import simplified
-from pmuplan.scenario.row_names import RowNames, loose
+from pmuplan.scenario.tables.names import RowNames, loose
 
 VOLTAGE_ONLY = "voltage only"
 _VOLTAGE_ALONE = {VOLTAGE_ONLY, "voltage", "none", "[]", "-", "–", "—", "无", "仅电压"}

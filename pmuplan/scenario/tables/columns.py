@@ -8,9 +8,9 @@ from dataclasses import replace
 from pmuplan.diagnostics import quote, refuse, some, suggest
 from pmuplan.grid.readers.tables.files import Sheets, Table
 from pmuplan.grid.readers.tables.headers import GRID_HEADERS
-from pmuplan.scenario.nodes import Node
-from pmuplan.scenario.price_column import price_columns
-from pmuplan.scenario.row_wiring import (
+from pmuplan.scenario.syntax.nodes import Node
+from pmuplan.scenario.tables.price_column import price_columns
+from pmuplan.scenario.tables.wiring import (
     lists_channels,
     wiring_field,
 )

@@ -14,7 +14,7 @@ import yaml
 
 from pmuplan.diagnostics import InputError, Place, Problems, quote, refuse
 from pmuplan.files import MEGABYTE, Text
-from pmuplan.scenario.yaml_errors import MAX_DEPTH, syntax_error, too_deep
+from pmuplan.scenario.syntax.yaml_errors import MAX_DEPTH, syntax_error, too_deep
 
 MAX_YAML_BYTES = 64 * MEGABYTE
 MAX_TEXT_LENGTH = 10_000

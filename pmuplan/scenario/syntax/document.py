@@ -13,13 +13,12 @@ from pmuplan.diagnostics import Diagnostic, InputError, Place, Problems, quote, 
 from pmuplan.files import Files, decode
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.formats import ALIASES
-from pmuplan.scenario.export import scenario_document
-from pmuplan.scenario.extends import overlay
-from pmuplan.scenario.mappings import MappingReader
-from pmuplan.scenario.model import Scenario, Source
-from pmuplan.scenario.nodes import MAX_YAML_BYTES, Locator, Node, parse_yaml
-from pmuplan.scenario.schema import NodePath, check_schema, check_version
-from pmuplan.scenario.spelling import respell
+from pmuplan.scenario.model import Provenance, Scenario
+from pmuplan.scenario.syntax.extends import overlay
+from pmuplan.scenario.syntax.mappings import MappingReader
+from pmuplan.scenario.syntax.nodes import MAX_YAML_BYTES, Locator, Node, parse_yaml
+from pmuplan.scenario.syntax.schema import NodePath, check_schema, check_version
+from pmuplan.scenario.syntax.spelling import respell
 
 MAX_CHAIN = 32
 
@@ -28,6 +27,8 @@ _GRID_EXTENSIONS = {*ALIASES, "cdf", "dat", "rawx", "xiidm", "xml", "zip"} - {"y
 _SCENARIO_KEY = re.compile(rb'^[ {"]*(?:version|extends|grid)"? *:', re.MULTILINE)
 
 Result = TypeVar("Result")
+# Gives the mapping that a scenario would be loaded from.
+Export = Callable[[Scenario], Mapping[str, Any]]
 
 
 @dataclass
@@ -63,17 +64,19 @@ class Document:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LoadedSource(Source):
+class LoadedProvenance(Provenance):
     """Keeps what was written and read, so that a mapping can extend it as a file would."""
 
     document: Document = field(compare=False, repr=False)
 
 
-def read_document(source: Path | Mapping[str, Any], files: Files, problems: Problems) -> Document:
+def read_document(
+    source: Path | Mapping[str, Any], files: Files, problems: Problems, export: Export
+) -> Document:
     if isinstance(source, Path):
         document = _read_file(source, {}, files, problems, None)
     else:
-        document = _read_mapping(source, files, problems)
+        document = _read_mapping(source, files, problems, export)
     return replace(document, warnings=problems.sorted())
 
 
@@ -106,21 +109,23 @@ def _only_a_grid(label: str) -> InputError:
     return refuse("not-a-scenario", "this is a grid file, not a scenario", remedy, Place(label, 1))
 
 
-def _read_mapping(mapping: Mapping[str, Any], files: Files, problems: Problems) -> Document:
+def _read_mapping(
+    mapping: Mapping[str, Any], files: Files, problems: Problems, export: Export
+) -> Document:
     reader = MappingReader(problems)
     layer = replace(_checked(reader.read(mapping), problems), networks=reader.networks)
     base = None
     if reader.base:
-        base = _document_of(reader.base, files, problems)
+        base = _document_of(reader.base, files, problems, export)
     elif parent := layer.root.get("extends"):
         base = _read_file(layer.path_from(parent), {}, files, problems, parent.place)
     return _laid_over(base, layer, problems)
 
 
-def _document_of(scenario: Scenario, files: Files, problems: Problems) -> Document:
+def _document_of(scenario: Scenario, files: Files, problems: Problems, export: Export) -> Document:
     source = scenario.source
-    if not isinstance(source, LoadedSource):
-        return _read_mapping(scenario_document(scenario), files, problems)
+    if not isinstance(source, LoadedProvenance):
+        return _read_mapping(export(scenario), files, problems, export)
     problems.add(*source.document.warnings)
     return replace(source.document, inherited_inputs=source.inputs)
 

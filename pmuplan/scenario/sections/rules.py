@@ -12,11 +12,11 @@ import numpy as np
 
 from pmuplan.arrays import Ints
 from pmuplan.diagnostics import Problems, quote, some
-from pmuplan.scenario.costs import exact_amount
-from pmuplan.scenario.fleet import read_fleet
 from pmuplan.scenario.model import LEVEL_NAMES, Level, Origin, Site, Sites
-from pmuplan.scenario.nodes import Node
-from pmuplan.scenario.selection import Selection, Selector
+from pmuplan.scenario.sections.costs import exact_amount
+from pmuplan.scenario.sections.fleet import read_fleet
+from pmuplan.scenario.selection.buses import Selection, Selector
+from pmuplan.scenario.syntax.nodes import Node
 
 _PRIORITY_DECIMALS = 4
 

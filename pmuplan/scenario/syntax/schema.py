@@ -15,8 +15,8 @@ from typing import Any
 from jsonschema import Draft202012Validator, ValidationError
 
 from pmuplan.diagnostics import Diagnostic, Problems, error, quote, refuse, suggest
-from pmuplan.scenario.nodes import Node
-from pmuplan.scenario.numbers import read_amount
+from pmuplan.scenario.syntax.nodes import Node
+from pmuplan.scenario.syntax.numbers import read_amount
 
 FORMAT_VERSION = 1
 
@@ -42,7 +42,7 @@ Rule = dict[str, Any]
 
 @cache
 def load_schema(name: str) -> dict[str, Any]:
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     # A wheel holds the schemas inside the package; a checkout keeps them beside it.
     folder = package / "schemas" if (package / "schemas").is_dir() else package.parent / "schemas"
     schema: dict[str, Any] = json.loads((folder / f"{name}.schema.json").read_text("utf-8"))

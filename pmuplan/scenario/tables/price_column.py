@@ -7,7 +7,7 @@ import unicodedata
 
 from pmuplan.diagnostics import quote, refuse
 from pmuplan.grid.readers.tables.files import Table
-from pmuplan.scenario.numbers import MULTIPLES, read_amount
+from pmuplan.scenario.syntax.numbers import MULTIPLES, read_amount
 
 _MONEY = r"(?:[$€£¥]|(?<![a-z])[km]?(?:usd|euros?|eur|gbp|cny|rmb|dollars|yuan)\b|[美欧]?元)"
 _CODE = r"(?:[$€£¥]|usd|eur|gbp|cny|rmb)"

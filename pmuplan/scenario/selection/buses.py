@@ -13,11 +13,11 @@ import numpy as np
 from pmuplan.arrays import Flags, flags_at
 from pmuplan.diagnostics import Diagnostic, Place, Problems, nearest, quote, some
 from pmuplan.grid.model import Grid, natural_key
-from pmuplan.scenario.extends import REMOVED, TABLE_KEYS
 from pmuplan.scenario.model import Origin
-from pmuplan.scenario.nodes import Node, Piece
-from pmuplan.scenario.spelling import TABLE_SUFFIXES
-from pmuplan.scenario.tables import Tables
+from pmuplan.scenario.syntax.extends import REMOVED, TABLE_KEYS
+from pmuplan.scenario.syntax.nodes import Node, Piece
+from pmuplan.scenario.syntax.spelling import TABLE_SUFFIXES
+from pmuplan.scenario.tables.reader import Tables
 
 _TEXT_FILTERS = {"area": "areas", "substation": "substations", "tag": "tags"}
 _FILTERS = ("kv", "min_kv", "max_kv", *_TEXT_FILTERS, "radial", "not")

@@ -10,11 +10,11 @@ import numpy as np
 
 from pmuplan.arrays import flags_at
 from pmuplan.diagnostics import quote, some
-from pmuplan.scenario.circuits import Tally
 from pmuplan.scenario.model import Device, Placement, Sites
-from pmuplan.scenario.nodes import Node
-from pmuplan.scenario.selection import Selection, Selector
-from pmuplan.scenario.tables import FROM_PLAN
+from pmuplan.scenario.selection.buses import Selection, Selector
+from pmuplan.scenario.selection.circuits import Tally
+from pmuplan.scenario.syntax.nodes import Node
+from pmuplan.scenario.tables.reader import FROM_PLAN
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,9 @@ from pmuplan.diagnostics import InputError, Place, Problems, quote, refuse
 from pmuplan.grid.model import Grid, natural_key
 from pmuplan.grid.readers.live import is_network, read_network
 from pmuplan.scenario.model import MAX_DECIMALS, Scenario
-from pmuplan.scenario.nodes import MAX_TEXT_LENGTH, MAX_VALUES, Node, scalar_value
-from pmuplan.scenario.schema import FORMAT_VERSION, NodePath, load_schema
-from pmuplan.scenario.yaml_errors import MAX_DEPTH
+from pmuplan.scenario.syntax.nodes import MAX_TEXT_LENGTH, MAX_VALUES, Node, scalar_value
+from pmuplan.scenario.syntax.schema import FORMAT_VERSION, NodePath, load_schema
+from pmuplan.scenario.syntax.yaml_errors import MAX_DEPTH
 
 _AMOUNT_KEYS = {"costs", "budget", "weight"}
 _FLOAT_DIGITS = 15

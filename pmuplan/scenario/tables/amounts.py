@@ -9,8 +9,8 @@ from pmuplan.diagnostics import InputError, quote, refuse
 from pmuplan.grid.readers.tables.cells import Cells
 from pmuplan.grid.readers.tables.files import Table
 from pmuplan.scenario.model import EXACT
-from pmuplan.scenario.numbers import Amount, Currency, read_amount
-from pmuplan.scenario.price_column import multiple_of
+from pmuplan.scenario.syntax.numbers import Amount, Currency, read_amount
+from pmuplan.scenario.tables.price_column import multiple_of
 
 # A spreadsheet's own numbers carry the noise of floating point beyond this.
 _DIGITS = 15

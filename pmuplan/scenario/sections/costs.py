@@ -8,7 +8,6 @@ from decimal import Decimal
 import numpy as np
 
 from pmuplan.diagnostics import Problems, plural, quote, some
-from pmuplan.scenario.extends import TABLE_KEYS
 from pmuplan.scenario.model import (
     EXACT,
     MAX_DECIMALS,
@@ -18,8 +17,9 @@ from pmuplan.scenario.model import (
     CostTable,
     Scenario,
 )
-from pmuplan.scenario.nodes import Node, scalar_value
-from pmuplan.scenario.selection import Selector
+from pmuplan.scenario.selection.buses import Selector
+from pmuplan.scenario.syntax.extends import TABLE_KEYS
+from pmuplan.scenario.syntax.nodes import Node, scalar_value
 
 
 def exact_amount(node: Node, problems: Problems, decimals: int = MAX_DECIMALS) -> Decimal:

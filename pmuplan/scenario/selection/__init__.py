@@ -1,0 +1,1 @@
+"""How an entry of any section picks buses and circuits."""
