@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from pmuplan.solver import Cover, Inequalities, Items
+from pmuplan.solver import Cover, Inequalities, Items, Limit
 
 
 def rows_of(matrix, least):
@@ -52,8 +52,8 @@ def conditional_cover(seed):
     """Some items need another, and the last three share a capacity that the first two give."""
     cover, rng = (tree_cover if seed % 5 == 1 else random_cover)(seed), np.random.default_rng(seed)
     width = len(cover.items)
-    needy = rng.integers(1, width, 2)
-    conditions = Inequalities.implying(needy, rng.integers(0, needy), width)
+    dependent = rng.integers(1, width, 2)
+    conditions = Inequalities.implying(dependent, rng.integers(0, dependent), width)
     if width > 4:
         conditions &= rows_of([[2, 1, *[0] * (width - 5), -1, -1, -1]], [0])
     return replace(cover, conditions=conditions)
@@ -70,6 +70,19 @@ def odd_cover(seed, width=13):
 
 
 KINDS = [random_cover, tree_cover, conditional_cover]
+
+
+def limited_cover(seed):
+    """A cover whose first steps want many items, its limits, a start, and all its answers."""
+    cover = (random_cover, conditional_cover, lambda seed: odd_cover(seed, 11))[seed % 3](seed)
+    rng, width = np.random.default_rng(seed), len(cover.items)
+    cover = replace(cover, items=cover.items.with_steps_in_front(-rng.integers(0, 4, (2, width))))
+    amounts, answers = rng.integers(1, 30, width), answers_of(cover)
+    spent = answers @ amounts + [7 * len(set(cover.items.group[x]) - {-1}) for x in answers]
+    start = answers[spent.argmin()]
+    money, count = Limit(amounts, 7, spent.min() + 25), Limit(0 * amounts + 1, 0, start.sum() + 2)
+    within = (spent <= money.most) & (answers.sum(axis=1) <= count.most)
+    return cover, [money, count], start, answers[within]
 
 
 def choices(width):

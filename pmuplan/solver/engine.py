@@ -12,7 +12,7 @@ import numpy as np
 from pmuplan.arrays import Flags, Floats, Ints
 from pmuplan.diagnostics import quote, refuse, solver_failure, suggest
 from pmuplan.solver.clock import Clock
-from pmuplan.solver.program import Program, Run
+from pmuplan.solver.problem.program import IntegerProgram, Run
 
 # CVXPY makes no promise of thread safety, so only HiGHS itself runs outside this lock.
 _CVXPY_LOCK = threading.Lock()
@@ -63,13 +63,13 @@ def choose_solver(name: str | None) -> str | None:
     raise refuse("unknown-solver", message, suggest(name, installed))
 
 
-def solve(
-    program: Program,
+def solve_program(
+    program: IntegerProgram,
     objective: Ints | Floats,
     clock: Clock,
     options: dict[str, Any],
     start: Flags | None = None,
-    watch: Callable[[Run], None] | None = None,
+    watch: Callable[[Run], object] | None = None,
     relaxed: bool = False,
 ) -> Run:
     """`options`, `start` and `watch` are for HiGHS, as is a `relaxed` solve, with fractions."""

@@ -1,4 +1,4 @@
-"""Quick choices without a solver: starting points, bounds, repairs and an order."""
+"""Quick choices without a solver: first incumbents, repairs and an order."""
 
 from __future__ import annotations
 
@@ -11,14 +11,12 @@ from pmuplan.arrays import (
     Matrix,
     flags_at,
     matrix_of,
-    over_rows,
     row_of_entries,
 )
-from pmuplan.solver.cover import Cover, Inequalities, Items
+from pmuplan.solver.problem.cover import Cover, Inequalities, Items
 
-# Merits that rise along a chain allow one pick in a round; after this many, chance decides.
+# A chain of rising merits allows only one pick a round, so later rounds pick in a fixed order.
 _PATIENCE = 60
-_PRICING_ROUNDS = 8
 
 
 def greedy_order(matrix: Matrix, demand: Ints, worth: Floats, price: Floats) -> Ints:
@@ -51,7 +49,7 @@ def quick_cover(cover: Cover, hint: Floats | None = None) -> Flags:
     rows = cover.rows.only(~cover.rows.holding(cover.items.helper))
     if len(cover.conditions):
         leaning = np.where(_beside_good_roots(cover, rows, leaning), 1e-9, 1) * leaning
-    chosen = _meeting_conditions(cover, _greedy_cover(rows, leaning), price)
+    chosen = _with_conditions_met(cover, _greedy_cover(rows, leaning), price)
     return _with_rewards(cover, without_spares(cover, chosen))
 
 
@@ -70,7 +68,7 @@ def _beside_good_roots(cover: Cover, rows: Inequalities, price: Floats) -> Flags
     return _greedy_cover(Inequalities(bundled, rows.least), price)[root]
 
 
-def _meeting_conditions(cover: Cover, chosen: Flags, price: Floats) -> Flags:
+def _with_conditions_met(cover: Cover, chosen: Flags, price: Floats) -> Flags:
     """Add, for each condition that is broken, its cheapest item, until none is."""
     binding = cover.binding
     while len(cover.conditions) and (broken := binding.slack(chosen) < 0).any():
@@ -94,25 +92,12 @@ def _with_rewards(cover: Cover, chosen: Flags) -> Flags:
     )
     while len(cover.conditions):
         blocked = flags_at(items[-entries > binding.slack(chosen)[rows]], len(chosen))
-        welcome = cover.items.rewarding & cover.needy & ~chosen & ~blocked
+        welcome = cover.items.rewarding & cover.dependent & ~chosen & ~blocked
         if not welcome.any():
             break
         live = welcome[items] & (entries < 0)
         chosen = chosen | _local_best(rows[live], items[live], tie, len(binding))
     return chosen
-
-
-def quick_row_prices(matrix: Matrix, demand: Ints, objective: Ints) -> Floats:
-    """A stand-in for the relaxation's duals: each item shares what it has left among its rows."""
-    prices = np.zeros(len(demand))
-    if not len(demand) or not np.diff(matrix.indptr).all():
-        return prices
-    negligible = 1e-6 * abs(objective).max()
-    for _ in range(_PRICING_ROUNDS):
-        left = objective - prices @ matrix
-        rising = (demand > 0) & (over_rows(np.minimum, matrix, left) > negligible)
-        prices += rising * over_rows(np.minimum, matrix, left / np.maximum(rising @ matrix, 1))
-    return prices
 
 
 def without_spares(cover: Cover, chosen: Flags) -> Flags:
@@ -123,7 +108,7 @@ def without_spares(cover: Cover, chosen: Flags) -> Flags:
         binding.matrix.indices,
         binding.matrix.data,
     )
-    keep = cover.items.rewarding & ~cover.needy
+    keep = cover.items.rewarding & ~cover.dependent
     chosen, tie = chosen.copy(), _scatter(len(chosen))
     price = rough_prices(cover.items) * (1 + 1e-9 * tie)
     rounds = 0

@@ -16,8 +16,8 @@ from cvxpy.reductions.solvers.conic_solvers.highs_conif import HIGHS
 from pmuplan.arrays import Floats
 from pmuplan.diagnostics import solver_failure
 from pmuplan.solver.clock import Clock
-from pmuplan.solver.cover import Inequalities
-from pmuplan.solver.program import Run
+from pmuplan.solver.problem.cover import Inequalities
+from pmuplan.solver.problem.program import Run
 
 _STATUS = highspy.HighsModelStatus
 _STOPPED = (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit)
@@ -42,7 +42,7 @@ class SteeredHighs(HIGHS):  # type: ignore[misc]
         options: dict[str, Any],
         lock: LockType,
         start: Floats | None = None,
-        watch: Callable[[Run], None] | None = None,
+        watch: Callable[[Run], object] | None = None,
     ) -> None:
         super().__init__()
         self.run = Run()

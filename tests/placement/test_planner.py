@@ -9,7 +9,8 @@ from support import ZERO_INJECTION, on_case, on_path, sites_of
 import pmuplan
 from pmuplan.placement.planner import make_plan
 from pmuplan.placement.requirements import levels
-from pmuplan.solver import Clock, by_parts, within_limits
+from pmuplan.solver import Clock, driver
+from pmuplan.solver.bound import settling
 
 
 def test_with_no_time_a_ring_still_gets_its_bound(write):
@@ -90,11 +91,10 @@ def test_an_unproved_run_is_never_worse_than_its_lock(cli, write):
 
 @pytest.mark.parametrize("sections", [{}, {"budget": 110}, {"channels": 3}])
 def test_a_proven_plan_does_not_depend_on_what_runs_beside_highs(write, monkeypatch, sections):
-    monkeypatch.setattr(by_parts, "_ROUNDS_OF_CUTS", 0)  # so that there is a search to run beside
+    monkeypatch.setattr(settling, "_ROUNDS_OF_CUTS", 0)  # so that there is a search to run beside
     scenario = pmuplan.load(write(on_case("ieee300", "line-n-1", **sections)))
     alone = pmuplan.plan(scenario, time_limit=600)
-    for module in (by_parts, within_limits):
-        monkeypatch.setattr(module, "_HEAD_START_SECONDS", -1)
+    monkeypatch.setattr(driver, "_HEAD_START_SECONDS", -1)
     beside = make_plan(scenario, replace(Clock.start(600), poll_seconds=0.001))
     assert beside.status == "optimal"
     assert (beside.phase_of, beside.wiring) == (alone.phase_of, alone.wiring)

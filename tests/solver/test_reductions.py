@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from covers import KINDS, best_of
 
-from pmuplan.solver import reductions
-from pmuplan.solver.reductions import Decided, Reduction
+from pmuplan.solver.reduce import rules
+from pmuplan.solver.reduce.rules import Decided, Reduction
 
 
 @pytest.mark.parametrize("make_cover", KINDS)
@@ -16,17 +16,17 @@ def test_each_reduction_keeps_the_optimum(seed, make_cover):
     cover = make_cover(seed)
     optimum = cover.items.score(best_of(cover))
     nothing = np.zeros(len(cover.items), dtype=bool)
-    forced, kept_rows = reductions.forced_items(cover), ~reductions.dominated_rows(cover)
+    forced, kept_rows = rules.forced_items(cover), ~rules.dominated_rows(cover)
     reduced = [
         Reduction(cover.after_choosing(forced), (Decided(np.flatnonzero(forced)),)),
         Reduction(replace(cover, rows=cover.rows.only(kept_rows))),
-        Reduction(cover.after_choosing(nothing, reductions.dominated_items(cover))),
-        Reduction(reductions.with_certain_openings(cover)),
-        reductions.with_stand_ins_folded(cover),
-        reductions.reduce_cover(cover),
+        Reduction(cover.after_choosing(nothing, rules.dominated_items(cover))),
+        Reduction(rules.with_certain_openings(cover)),
+        rules.with_stand_ins_folded(cover),
+        rules.reduce_cover(cover),
     ]
     for reduction in reduced:
-        core = reduction.core
-        chosen = np.isin(cover.items.ids, reduction.completed(core.items.ids[best_of(core)]))
+        rest = reduction.rest
+        chosen = np.isin(cover.items.ids, reduction.completed(rest.items.ids[best_of(rest)]))
         assert cover.is_met_by(chosen)
         assert cover.items.score(chosen) == optimum

@@ -1,13 +1,13 @@
-"""Cuts, bounds and settled variables, against enumeration."""
+"""Cuts, bounds and fixed variables, against enumeration."""
 
 import numpy as np
 import pytest
 from covers import KINDS, answers_of, odd_cover, rows_of
 
 from pmuplan.solver import Clock
-from pmuplan.solver.parity import parity_cuts
-from pmuplan.solver.program import program_of
-from pmuplan.solver.relaxation import relax
+from pmuplan.solver.bound.parity import parity_cuts
+from pmuplan.solver.bound.relaxation import relax
+from pmuplan.solver.problem.program import program_of
 
 
 @pytest.mark.parametrize("length", [3, 5, 9])
@@ -32,17 +32,17 @@ def test_cuts_break_the_fractions_and_no_answer():
 
 
 def test_bounds_are_true_and_nothing_good_enough_is_ruled_out():
-    raised = settled = 0
+    raised = fixed = 0
     for cover in map(odd_cover, range(25)):
-        program, prices = program_of(cover)[0], cover.items.scores[0]
+        program, prices = program_of(cover), cover.items.scores[0]
         answers = answers_of(cover)
         costs = answers @ prices
         plain, cut = (relax(program, prices, Clock.start(600), rounds) for rounds in (0, 5))
         assert plain.bound - 1e-6 <= cut.bound <= costs.min() + 1e-6
-        ones, zeros = cut.settled(costs.min() + 1)
+        ones, zeros = cut.fixed_by_reduced_cost(costs.min() + 1)
         good = answers[costs <= costs.min() + 1]
         assert good[:, ones].all()
         assert not good[:, zeros].any()
-        raised, settled = raised + (cut.bound > plain.bound + 0.1), settled + (ones | zeros).sum()
+        raised, fixed = raised + (cut.bound > plain.bound + 0.1), fixed + (ones | zeros).sum()
     assert raised > 10
-    assert settled > 10
+    assert fixed > 10

@@ -80,6 +80,11 @@ class Items:
         return replace(left, scores=left.scores + np.outer(self.opening, alone), group=group)
 
     @property
+    def lowest_score(self) -> Score:
+        """A lower bound that holds whatever the rows are."""
+        return tuple(self.scores.clip(max=0).sum(axis=1).tolist())
+
+    @property
     def scores_alone(self) -> Ints:
         """Each item's scores if no other item of its group is chosen."""
         return self.scores + np.outer(self.opening, self.group != NO_GROUP)
@@ -174,13 +179,13 @@ class Cover:
         return Cover(self.items.after_choosing(chosen, kept), rows, conditions)
 
     @cached_property
-    def needy(self) -> Flags:
+    def dependent(self) -> Flags:
         """The items whose choice can break a condition."""
         matrix = self.conditions.matrix
         return flags_at(matrix.indices[matrix.data < 0], len(self.items))
 
     @cached_property
-    def needed(self) -> Flags:
+    def supporting(self) -> Flags:
         """The items that help to meet a condition."""
         matrix = self.conditions.matrix
         return flags_at(matrix.indices[matrix.data > 0], len(self.items))
@@ -196,18 +201,23 @@ class Cover:
 
 
 @dataclass(frozen=True)
+class Limit:
+    """The chosen items' `amounts`, with `opening` for each group, may add up to `most`."""
+
+    amounts: Ints
+    opening: int
+    most: int
+
+
+@dataclass(frozen=True)
 class Answer:
-    """The ids of the items chosen, and `floor`, a score that no choice beats."""
+    """The ids of the items chosen, their score, and a lower bound on the score of any answer."""
 
     ids: Ints
     score: Score
-    floor: Score
+    bound: Score
     proven: bool
 
-    @property
-    def bound(self) -> Score:
-        return self.floor
 
-
-# Is handed, from time to time, a way to work out the best answer so far.
+# Is handed, from time to time, a function that works out the incumbent.
 Watcher = Callable[[Callable[[], Answer]], None]

@@ -16,8 +16,8 @@ from pmuplan.arrays import (
     row_of_entries,
     spans,
 )
-from pmuplan.solver.cover import NO_GROUP, Cover
-from pmuplan.solver.merge import LARGEST_COEFFICIENT
+from pmuplan.solver.problem.cover import NO_GROUP, Cover
+from pmuplan.solver.problem.merge import LARGEST_COEFFICIENT
 
 # A long chain yields an item or two in each pass; the solver's own presolve is better at those.
 _LEAST_PROGRESS = 0.005
@@ -37,11 +37,11 @@ class Decided:
 class Reduction:
     """The cover that is left, and the decisions that led to it, in order."""
 
-    core: Cover
+    rest: Cover
     decisions: tuple[Decided, ...] = ()
 
     def completed(self, ids: Ints) -> Ints:
-        """From the ids chosen in the core, those chosen in the whole cover."""
+        """From the ids chosen in the rest, those chosen in the whole cover."""
         for decided in reversed(self.decisions):
             added = decided.ids
             if decided.unless is not None:
@@ -62,7 +62,7 @@ def reduce_cover(cover: Cover) -> Reduction:
         cover = with_certain_openings(_without_rows(cover, dominated_rows(cover)))
         cover = _without_items(cover, dominated_items(cover))
         folded = with_stand_ins_folded(cover)
-        cover = folded.core
+        cover = folded.rest
         decisions += folded.decisions
         if cover.rows.matrix.nnz + len(cover.items) >= size * (1 - _LEAST_PROGRESS):
             break
@@ -76,7 +76,7 @@ def forced_items(cover: Cover) -> Flags:
     spare = rows.sums(entries.clip(min=0)) - rows.least
     needed = rows.matrix.indices[entries > spare[row_of_entries(rows.matrix)]]
     welcome = items.helper | replace(items, scores=items.scores_alone).rewarding
-    return flags_at(needed, len(items)) | (welcome & ~cover.needy)
+    return flags_at(needed, len(items)) | (welcome & ~cover.dependent)
 
 
 def dominated_rows(cover: Cover) -> Flags:
@@ -104,7 +104,7 @@ def dominated_items(cover: Cover) -> Flags:
     rank[np.lexsort((-reach, *items.scores[::-1]))] = np.arange(len(items))
     group = items.group
     no_dearer = (group[rival] == NO_GROUP) | (group[rival] == group[item])
-    better = (rank[rival] < rank[item]) & no_dearer & ~cover.needy[rival]
+    better = (rank[rival] < rank[item]) & no_dearer & ~cover.dependent[rival]
     rivals = np.bincount(item[better], minlength=len(items))
 
     in_double_row = flags_at(
@@ -112,7 +112,7 @@ def dominated_items(cover: Cover) -> Flags:
     )
     counts_twice = flags_at(matrix.indices[matrix.data > 1], len(items))
     replaceable: Flags = (reach == 0) | ((rivals > in_double_row) & ~counts_twice)
-    return replaceable & ~items.rewarding & ~cover.needed
+    return replaceable & ~items.rewarding & ~cover.supporting
 
 
 def with_certain_openings(cover: Cover) -> Cover:
@@ -127,17 +127,17 @@ def with_certain_openings(cover: Cover) -> Cover:
 
 
 def with_stand_ins_folded(cover: Cover) -> Reduction:
-    """An item whose only row is "this or that" is built just when the other one is not.
+    """If an item's only row asks for it or one other item, the pair becomes a single choice.
 
-    So it can go with its row, and the other item is credited with its score. This removes the ends
-    of spurs, which no rival dominates when an item in fewer rows costs less.
+    The item goes with its row, and its score is taken off the other's. This removes the ends of
+    spurs, which no other item dominates when an item in fewer rows costs less.
     """
     matrix, items = cover.rows.matrix, cover.items
     rows = np.flatnonzero((np.diff(matrix.indptr) == 2) & (cover.rows.least == 1))
     first, second = matrix.indices[matrix.indptr[rows]], matrix.indices[matrix.indptr[rows] + 1]
     can_go = np.bincount(matrix.indices, minlength=len(items)) == 1
     can_go &= (items.group == NO_GROUP) & ~(items.rewarding | items.helper)
-    can_go &= ~(cover.needy | cover.needed)
+    can_go &= ~(cover.dependent | cover.supporting)
     stand_in, other = np.where(can_go[first], [first, second], [second, first])
     found = can_go[stand_in] & ~items.helper[other]
     if not found.any():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,14 +12,13 @@ from scipy import sparse
 from pmuplan.arrays import Flags, Ints
 from pmuplan.diagnostics import solver_failure
 from pmuplan.solver.clock import Clock
-from pmuplan.solver.cover import Cover, Inequalities, Score
-from pmuplan.solver.engine import solve
-from pmuplan.solver.merge import LARGEST_COEFFICIENT, LARGEST_SUM, Merge
-from pmuplan.solver.program import Limit, Program, Run
+from pmuplan.solver.engine import solve_program
+from pmuplan.solver.part import Part
+from pmuplan.solver.problem.cover import Inequalities, Score
+from pmuplan.solver.problem.merge import LARGEST_COEFFICIENT, LARGEST_SUM, Merge
+from pmuplan.solver.problem.program import IntegerProgram, Run
 
-# Given a solution, the rows that it breaks and that the program does not have yet.
-Refiner = Callable[[Flags], Inequalities | None]
-# Is told the latest solution, if any, and the floor.
+# Is told the latest solution, if any, and the lower bound.
 StepWatcher = Callable[[Flags | None, Score], None]
 
 _STRICT = {"mip_feasibility_tolerance": 1e-9}
@@ -39,37 +38,45 @@ LEAN = {
 }
 
 
-def search_of(
-    cover: Cover, clock: Clock, program: Program, watch: StepWatcher | None = None
-) -> StepSearch:
-    """The search that suits a cover, on its program."""
-    sharing = cover.needy & ~cover.items.helper
-    if sharing.any():
-        # Where items fill a capacity for free, the first step's bound is a fraction short, and
-        # only a solve of that step alone rounds it up. Otherwise merging is several times quicker.
-        mostly_free = cover.items.rewarding[sharing].mean() > 0.5
-        largest = 0 if mostly_free else LARGEST_COEFFICIENT
-        return StepSearch(program, clock, largest=largest, watch=watch)
-    presolve = len(cover.items) >= _FEWEST_TO_PRESOLVE or len(cover.conditions)
-    return StepSearch(program, clock, LEAN | {"presolve": "on" if presolve else "off"}, watch=watch)
+def search_merged(part: Part, clock: Clock) -> None:
+    """Searches a part that has no limits, with as many steps in one objective as stay exact."""
+
+    def watch(chosen: Flags | None, bound: Score) -> None:
+        part.raise_bound(bound)
+        if part.has_incumbent:  # a quick proof spares the work of a greedy one
+            part.offer(chosen)
+
+    cover, search = part.cover, StepSearch(part.program, clock, watch=watch)
+    dependent = cover.dependent & ~cover.items.helper
+    if not dependent.any():
+        presolve = len(cover.items) >= _FEWEST_TO_PRESOLVE or len(cover.conditions)
+        search.options = LEAN | {"presolve": "on" if presolve else "off"}
+    elif cover.items.rewarding[dependent].mean() > 0.5:
+        # Where items fill a capacity for free, only a solve of the first step alone rounds its
+        # lower bound up.
+        search.largest = 0
+    search.run()
+    part.raise_bound(search.bound)
+    if search.proven and search.best is not None:
+        part.prove(search.best)
+    else:
+        part.offer(search.best)
 
 
 @dataclass
 class StepSearch:
-    """One search for a program's best solution. `floor` is a score that nothing beats."""
+    """One search for a program's best solution. `largest` limits merged coefficients."""
 
-    program: Program
+    program: IntegerProgram
     clock: Clock
     options: dict[str, Any] = field(default_factory=dict)
     largest: int = LARGEST_COEFFICIENT
-    refine: Refiner | None = None
     watch: StepWatcher | None = None
     best: Flags | None = None  # may be given, as a start
-    floor: Score = ()
+    bound: Score = ()
     finished: bool = False
     claimed: bool = False  # some step is optimal only by the word of a named solver
     _done: int = 0
-    _limited: int = 0
 
     @property
     def proven(self) -> bool:
@@ -82,12 +89,12 @@ class StepSearch:
         settled = None  # an objective that the solutions which are best so far all minimise
         while self._done < len(scores):
             merge = Merge(scores[self._done :], largest=self.largest)
-            self._raise_floor(merge, -np.inf)
+            self._raise_bound(merge, -np.inf)
             if merge.objective.any() or self.best is None:
                 extended = None if settled is None else self._extend(settled, merge.objective)
                 if extended is None:
                     outcome = self._minimise_within_earlier_steps(merge)
-                    if outcome == "blurred" and self.largest:
+                    if outcome == "inexact" and self.largest:
                         self.largest, self.options = 0, self.options | _STRICT
                         continue
                     if outcome != "proven":
@@ -97,14 +104,14 @@ class StepSearch:
         assert self.best is not None
         self.finished = True
         if self.proven:
-            self.floor = self.program.score(self.best)
+            self.bound = self.program.score(self.best)
         return self
 
     def _extend(self, settled: Ints, objective: Ints) -> Ints | None:
         """Try a modest multiplier. It is enough if the earlier steps stay as they are.
 
-        This spares a row that pins the cost, which slows HiGHS far more than a second solve does.
-        The largest multiplier that fits would magnify HiGHS's rounding, and so blur the proof.
+        This spares a row that holds the cost, which slows HiGHS far more than a second solve does.
+        The largest multiplier that fits would magnify HiGHS's rounding, and so spoil the proof.
         """
         assert self.best is not None
         size = abs(settled)
@@ -128,10 +135,7 @@ class StepSearch:
 
     def _minimise_within_earlier_steps(self, merge: Merge) -> str:
         if self.best is not None:
-            steps = self.program.scores[self._limited : self._done]
-            pins = [Limit(step, int(step[self.best].sum())) for step in steps if step.any()]
-            self.program = replace(self.program, limits=(*self.program.limits, *pins))
-            self._limited = self._done
+            self.program = self.program.holding(slice(self._done), self.best)
         chosen, run = self._solve(merge.objective, merge)
         if chosen is None and run.finished and not run.claimed:
             raise solver_failure("solver-failed", "the solver found no answer, though one exists")
@@ -141,45 +145,40 @@ class StepSearch:
             self.best = chosen
         if not run.finished or self.best is None:
             return "stopped"
-        return "proven" if _is_exact(merge.objective, self.best, run) else "blurred"
+        return "proven" if _is_exact(merge.objective, self.best, run) else "inexact"
 
     def _solve(self, objective: Ints, merge: Merge | None) -> tuple[Flags | None, Run]:
-        """Solve, and solve again for as long as the solution fails an exact check."""
+        """Solves, and rules out each solution that passes a limit once it is rounded."""
 
-        def note(run: Run) -> Flags | None:
+        def report(run: Run) -> Flags | None:
             chosen = None if run.values is None else run.values[: self.program.width] > 0.5
+            self.claimed |= run.claimed
             if merge:
-                self._raise_floor(merge, run.bound)
+                self._raise_bound(merge, run.bound)
             if self.watch:
-                self.watch(chosen, self.floor)
+                self.watch(chosen, self.bound)
             return chosen
 
-        def watch(run: Run) -> None:
-            note(run)
-
         while True:
-            run = solve(self.program, objective, self.clock, self.options, self.best, watch)
-            self.claimed |= run.claimed
-            chosen = note(run)
-            broken = None if chosen is None else self._broken_rows(chosen)
-            if broken is None:
+            run = solve_program(
+                self.program, objective, self.clock, self.options, self.best, report
+            )
+            chosen = report(run)
+            if chosen is None or self.program.is_within_limits(chosen):
                 return chosen, run
-            self.program = self.program.with_rows(broken)
-
-    def _broken_rows(self, chosen: Flags) -> Inequalities | None:
-        if all(limit.allows(chosen) for limit in self.program.limits):
-            return self.refine(chosen) if self.refine else None
-        # Rounding has passed a limit: rule out this very solution.
-        signs = np.where(chosen, -1, 1) * ~self.program.fractional
-        return Inequalities(sparse.csr_array([signs]), np.array([1 - (signs < 0).sum()]))
+            signs = np.where(chosen, -1, 1) * ~self.program.fractional
+            not_this = Inequalities(sparse.csr_array([signs]), np.array([1 - (signs < 0).sum()]))
+            self.program = self.program.with_rows(not_this)
 
     def _earlier_steps(self, chosen: Flags) -> Score:
         return self.program.score(chosen)[: self._done]
 
-    def _raise_floor(self, merge: Merge, bound: float) -> None:
+    def _raise_bound(self, merge: Merge, bound: float) -> None:
         earlier = () if self.best is None else self._earlier_steps(self.best)
         if bound < np.inf and not self.claimed:
-            self.floor = max(self.floor, (*earlier, *merge.floor(np.array([bound]))[:, 0].tolist()))
+            self.bound = max(
+                self.bound, (*earlier, *merge.lower_bounds(np.array([bound]))[:, 0].tolist())
+            )
 
 
 def _is_exact(objective: Ints, chosen: Flags, run: Run) -> bool:

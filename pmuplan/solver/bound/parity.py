@@ -13,7 +13,7 @@ from itertools import chain
 import numpy as np
 
 from pmuplan.arrays import Flags, Floats, lists_of, matrix_of
-from pmuplan.solver.cover import Inequalities
+from pmuplan.solver.problem.cover import Inequalities
 
 _WHOLE = 1e-6
 # A sum cuts off the fractions if its slack is below 1, and is worth having below this.

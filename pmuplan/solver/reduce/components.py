@@ -1,4 +1,4 @@
-"""A cover, sorted into parts that can be decided apart."""
+"""A cover, sorted into components that can be solved apart."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from pmuplan.arrays import Ints, component_labels, first_columns, flags_at, row_of_entries
-from pmuplan.solver.cover import NO_GROUP, Cover, Inequalities
+from pmuplan.solver.problem.cover import NO_GROUP, Cover, Inequalities
 
 
 @dataclass(frozen=True)
-class Parts:
-    """`of_item` numbers the parts from the smallest up."""
+class Components:
+    """`of_item` numbers the components from the smallest up."""
 
     cover: Cover
     of_item: Ints
@@ -25,9 +25,9 @@ class Parts:
     def sizes(self) -> Ints:
         return np.bincount(self.of_item)
 
-    def only(self, parts: Ints) -> tuple[Cover, Ints]:
-        """These parts as one cover, and where its items are in the whole."""
-        inside = flags_at(parts, len(self))[self.of_item]
+    def only(self, components: Ints) -> tuple[Cover, Ints]:
+        """These components as one cover, and where its items are in the whole."""
+        inside = flags_at(components, len(self))[self.of_item]
         members, whole = np.flatnonzero(inside), self.cover
 
         def theirs(rows: Inequalities) -> Inequalities:
@@ -39,8 +39,8 @@ class Parts:
         return cover, members
 
 
-def split(cover: Cover) -> Parts:
-    """Items that share no row, condition or group are in different parts."""
+def split(cover: Cover) -> Components:
+    """Items that share no row, condition or group are in different components."""
     matrix, group = (cover.rows & cover.conditions).matrix, cover.items.group
     sharing = np.flatnonzero(group != NO_GROUP)
     sharing = sharing[np.argsort(group[sharing], kind="stable")]
@@ -50,4 +50,4 @@ def split(cover: Cover) -> Parts:
         np.concatenate([first_columns(matrix)[row_of_entries(matrix)], sharing[beside]]),
         np.concatenate([matrix.indices, sharing[beside + 1]]),
     )
-    return Parts(cover, np.argsort(np.argsort(np.bincount(labels), kind="stable"))[labels])
+    return Components(cover, np.argsort(np.argsort(np.bincount(labels), kind="stable"))[labels])

@@ -1,0 +1,1 @@
+"""The second stage, which finds lower bounds from the linear relaxation."""

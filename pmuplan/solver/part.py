@@ -1,0 +1,73 @@
+"""A cover that is searched by itself, with the incumbent and lower bound that threads share."""
+
+from __future__ import annotations
+
+import threading
+
+from pmuplan.arrays import Flags, Floats
+from pmuplan.solver.greedy import quick_cover
+from pmuplan.solver.problem.cover import Answer, Cover, Score
+from pmuplan.solver.problem.program import IntegerProgram, with_groups
+from pmuplan.solver.problem.subproblem import Subproblem
+
+
+class Part:
+    """Solutions are flags over the variables of `program`, of which the items come first.
+
+    The first incumbent is `start`, or else a greedy one that leans towards the relaxed `values`.
+    """
+
+    def __init__(
+        self,
+        cover: Cover,
+        program: IntegerProgram,
+        bound: Score,
+        start: Flags | None = None,
+        values: Floats | None = None,
+    ) -> None:
+        self.cover, self.program, self.bound = cover, program, bound
+        self.start = None if start is None else with_groups(cover.items, start)
+        self.subproblem = Subproblem.of(program)  # what the search has left open
+        self._incumbent, self._values = self.start, values
+        self._proven = False
+        self._lock = threading.RLock()
+
+    @property
+    def has_incumbent(self) -> bool:
+        return self._incumbent is not None
+
+    @property
+    def incumbent(self) -> Flags:
+        with self._lock:
+            if self._incumbent is None:
+                greedy = quick_cover(self.cover, self._values)
+                self._incumbent = with_groups(self.cover.items, greedy)
+            return self._incumbent
+
+    def answer(self) -> Answer:
+        items = self.cover.items
+        with self._lock:
+            chosen = self.incumbent[: len(items)]
+            return Answer(items.ids[chosen], items.score(chosen), self.bound, self._proven)
+
+    def offer(self, solution: Flags | None) -> None:
+        """Makes it the incumbent, if it is feasible and no worse."""
+        if solution is None:
+            return
+        items, program = self.cover.items, self.program
+        solution = with_groups(items, solution[: len(items)])
+        # A greedy incumbent ignores the rows with helpers, so its score is better than it deserves.
+        is_greedy_too_good = self.start is None and items.helper.any()
+        with self._lock:
+            if self._proven or not program.allows(solution):
+                return
+            if is_greedy_too_good or program.score(solution) <= program.score(self.incumbent):
+                self._incumbent = solution
+
+    def raise_bound(self, bound: Score) -> None:
+        with self._lock:
+            self.bound = max(self.bound, bound)
+
+    def prove(self, optimum: Flags) -> None:
+        with self._lock:
+            self._incumbent, self.bound, self._proven = optimum, self.program.score(optimum), True

@@ -1,0 +1,1 @@
+"""What is solved: a cover, its integer program, and its objective."""

@@ -1,0 +1,17 @@
+"""The third stage, which searches one part to the end."""
+
+from pmuplan.solver.clock import Clock
+from pmuplan.solver.part import Part
+from pmuplan.solver.search.steps import search_merged
+from pmuplan.solver.search.under_limits import SearchUnderLimits
+
+
+def search_part(part: Part, clock: Clock) -> None:
+    """Tells the part of its solutions and lower bounds, and of the optimum if that is proven.
+
+    No search reads the part's incumbent, so a proven optimum does not depend on timing.
+    """
+    if len(part.program.limits):
+        SearchUnderLimits(part, clock).run()
+    else:
+        search_merged(part, clock)
