@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 from pmuplan.arrays import Ints
@@ -14,6 +14,7 @@ from pmuplan.placement.check.summary import Summary, summarise
 from pmuplan.placement.earlier import Earlier
 from pmuplan.placement.formulation.objective import Step
 from pmuplan.placement.search.program import Program
+from pmuplan.placement.work_order import Equipment, Visit, shows_wiring
 from pmuplan.scenario.model import PhaseRule, Placement, Scenario
 
 
@@ -25,6 +26,7 @@ class Phase:
     add: tuple[str, ...]
     cost: Decimal
     new_pmus: int
+    new_wires: int
     proven: bool
     rule: PhaseRule = field(repr=False)
     buses: Ints = field(repr=False)
@@ -38,8 +40,9 @@ class Phase:
         scenario = after.scenario
         cost = scenario.prices.unit.amount(int(charges.sum()))
         pmus = int(scenario.sites.new_pmus(after.placement)[buses].sum())
+        wires = int((after.placement.wired_at - scenario.sites.fleet.wired_at)[buses].sum())
         ids = tuple(scenario.grid.ids_of(buses))
-        return cls(rule.name, ids, cost, pmus, proven, rule, buses, charges, after)
+        return cls(rule.name, ids, cost, pmus, wires, proven, rule, buses, charges, after)
 
 
 @dataclass(frozen=True)
@@ -92,20 +95,37 @@ class Plan:
     @property
     def new_pmus(self) -> tuple[str, ...]:
         """The ids of the buses that get a new PMU, in natural order."""
-        return tuple(self.scenario.grid.ids_of(self.scenario.sites.new_pmus(self.placement) > 0))
+        return tuple(self.scenario.grid.ids_of(self.equipment.new_pmus > 0))
+
+    @cached_property
+    def equipment(self) -> Equipment:
+        return Equipment(self.scenario.sites, self.placement)
+
+    @cached_property
+    def visits(self) -> dict[int, Visit]:
+        """The work order: by bus, in the order of building. Its costs add up to the plan's."""
+        amount = cache(self.scenario.prices.unit.amount)
+        visits: dict[int, Visit] = {}
+        for phase in self.phases:
+            for bus, charge in zip(phase.buses.tolist(), phase.charges.tolist(), strict=True):
+                visits[bus] = Visit(
+                    bus, len(visits) + 1, phase.name, amount(charge), self.equipment
+                )
+        return visits
+
+    @cached_property
+    def by_id(self) -> Earlier:
+        return Earlier.of(self.scenario.sites, self.placement, self.phase_of)
 
     @cached_property
     def wiring(self) -> dict[str, tuple[str, ...]]:
         """For each of `pmus`, a neighbour's id for each wired circuit, in natural order."""
-        grid, placement = self.scenario.grid, self.placement
-        return {
-            bus: tuple(grid.ids[other] for other in placement.measures(grid.index[bus]))
-            for bus in self.pmus
-        }
+        return {bus: tuple(others) for bus, others in self.by_id.wiring.items()}
 
     @property
     def as_earlier(self) -> Earlier:
-        return Earlier(self.phase_of, {} if self.scenario.sites.are_ideal else self.wiring)
+        """For another plan to stay near. Wiring that was no choice follows that plan's grid."""
+        return self.by_id if shows_wiring(self.scenario) else Earlier(self.phase_of)
 
     @property
     def cost_bound(self) -> Decimal | None:
@@ -141,16 +161,3 @@ class Plan:
         for phase in self.phases:
             phases.update(dict.fromkeys(phase.add, phase.name))
         return phases
-
-    @cached_property
-    def cost_of_pmu(self) -> dict[int, Decimal]:
-        """By bus. They add up to the plan's cost."""
-        steps = {
-            bus: charge
-            for phase in self.phases
-            for bus, charge in zip(phase.buses.tolist(), phase.charges.tolist(), strict=True)
-        }
-        amounts = {
-            charge: self.scenario.prices.unit.amount(charge) for charge in set(steps.values())
-        }
-        return {bus: amounts[charge] for bus, charge in steps.items()}

@@ -45,7 +45,7 @@ class Feature:
 
 
 @dataclass(frozen=True)
-class Program:
+class LpModel:
     """To be minimised, over variables that are 0 or 1. `buses` has each one's id and label."""
 
     notes: Sequence[str]

@@ -10,7 +10,7 @@ from decimal import Decimal
 from pmuplan.diagnostics import some
 from pmuplan.grid.model import Grid
 from pmuplan.observability.outages import Failure, Outages
-from pmuplan.scenario.model import UNIT_COSTS, Placement, Scenario
+from pmuplan.scenario.model import UNIT_COSTS, Scenario
 
 # Control characters, line separators, lone surrogates, and the marks that reorder text.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -72,12 +72,6 @@ def failing(outages: Outages, number: int) -> str:
 
 def circuit(grid: Grid, ends: Sequence[int]) -> str:
     return " – ".join(grid.short_labels[end] for end in ends)
-
-
-def wired_to(placement: Placement, bus: int, before: Placement | None = None) -> str:
-    """The far ends of the circuits that are wired at a bus, but for those wired `before`."""
-    counts = Counter(placement.measures(bus)) - Counter(before.measures(bus) if before else ())
-    return far_ends(placement.grid, list(counts.elements()))
 
 
 def far_ends(grid: Grid, buses: Sequence[int]) -> str:

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from pmuplan.arrays import flags_at
 from pmuplan.diagnostics import Diagnostic, plural, some, warning
 from pmuplan.observability.algebraic import Rank, measurement_rank
@@ -15,6 +13,7 @@ from pmuplan.observability.simulation import Simulation, simulate
 from pmuplan.placement.check.cautions import cautions
 from pmuplan.placement.check.summary import Summary, summarise
 from pmuplan.placement.requirements.required_sites import RequiredSites
+from pmuplan.review.measured import Measured, MeasuredPair
 from pmuplan.scenario.model import Placement, Scenario
 from pmuplan.scenario.selection.buses import find_buses
 
@@ -28,7 +27,7 @@ class Audit:
     critical_pmus: dict[int, list[int]]  # by bus
     critical_circuits: dict[int, list[int]]  # by pair
     critical_groups: dict[int, list[int]]  # by outage: parallel circuits, groups and substations
-    unmeasured: list[int]  # the pairs that must be measured and are not
+    unmeasured: list[MeasuredPair]
     rank: Rank
     diagnostics: tuple[Diagnostic, ...]
 
@@ -62,7 +61,7 @@ def audit_fleet(scenario: Scenario, pmus: Sequence[str] | None = None) -> Audit:
             for n, dark in simulation.darkened_by(Failure.CIRCUIT, real).items()
         },
         {n: dark for n, dark in simulation.darkened(real).items() if kinds[n] not in single},
-        np.flatnonzero(scenario.requirements.measured & ~fleet.measured).tolist(),
+        Measured.of(simulation).unmet_pairs(),
         measurement_rank(simulation),
         (*scenario.warnings, *warnings, *cautions(simulation)),
     )

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from pmuplan.diagnostics import Diagnostic, InfeasibleError
-from pmuplan.placement.earlier import Earlier
+from pmuplan.placement.earlier import Difference, Earlier, difference
 from pmuplan.placement.optimiser import Optimiser
 from pmuplan.placement.planner import make_plan
 from pmuplan.placement.results import Plan
+from pmuplan.placement.work_order import shows_wiring
 from pmuplan.review.carry import SECTIONS, blended, carried_over
 from pmuplan.review.changes import Change, find_changes
 from pmuplan.review.changes.lock import lock_changes
@@ -45,27 +45,12 @@ class CostStep:
     proven: bool
 
 
-@dataclass(frozen=True)
-class Rewiring:
-    """A site of both plans. `added` and `removed` have a neighbour's id for each circuit."""
-
-    bus: str
-    added: tuple[str, ...]
-    removed: tuple[str, ...]
-    old_pmus: int
-    new_pmus: int
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Diff:
+class Diff(Difference):
     old: Side
     new: Side
     changes: list[Change] = field(default_factory=list)
     steps: list[CostStep] = field(default_factory=list)
-    added: list[str] = field(default_factory=list)
-    removed: list[str] = field(default_factory=list)
-    moved: list[str] = field(default_factory=list)
-    rewired: list[Rewiring] = field(default_factory=list)
 
     @property
     def cost_change(self) -> Decimal | None:
@@ -109,40 +94,21 @@ def compare(old: Side, new: Side, clock: Clock) -> Diff:
     else:
         new = replace(new, plan=old.plan, obstacles=old.obstacles)
     steps = list(_steps(old, carried, new, sections, earlier, clock))
-    before, after = (old.plan.phase_of, new.plan.phase_of) if old.plan and new.plan else ({}, {})
-    diff = Diff(
-        old,
-        new,
-        changes,
-        steps,
-        added=[bus for bus in after if bus not in before],
-        removed=[bus for bus in before if bus not in after],
-        moved=[bus for bus in after if bus in before and before[bus] != after[bus]],
-        rewired=list(_rewirings(old.plan, new.plan)) if old.plan and new.plan else [],
-    )
+    diff = Diff(old, new, changes, steps, **vars(_difference(old.plan, new.plan)))
     # A copy of a scenario that merely lacks its lock is no change, unless its plan differs.
     is_one_file = old.scenario.source.path == new.scenario.source.path
-    differs = diff.added or diff.removed or diff.moved or diff.rewired
-    if not changes and (differs or is_one_file or (old.lock and new.lock)):
+    if not changes and (diff.sites or is_one_file or (old.lock and new.lock)):
         return replace(diff, changes=relocked)
     return diff
 
 
-def _rewirings(old: Plan, new: Plan) -> Iterator[Rewiring]:
-    """Ideal PMUs follow the grid, whose changes are listed already."""
-    if old.scenario.sites.are_ideal and new.scenario.sites.are_ideal:
-        return
-    old_pmus, new_pmus = map(_devices, (old, new))
-    for bus in (bus for bus in new.pmus if bus in old_pmus):
-        before, after = Counter(old.wiring[bus]), Counter(new.wiring[bus])
-        if before != after or old_pmus[bus] != new_pmus[bus]:
-            added, removed = tuple((after - before).elements()), tuple((before - after).elements())
-            yield Rewiring(bus, added, removed, old_pmus[bus], new_pmus[bus])
-
-
-def _devices(plan: Plan) -> dict[str, int]:
-    counts = plan.scenario.sites.pmus(plan.placement)[plan.placement.sites]
-    return dict(zip(plan.pmus, counts.tolist(), strict=True))
+def _difference(old: Plan | None, new: Plan | None) -> Difference:
+    if not (old and new):
+        return Difference()
+    if shows_wiring(old.scenario, new.scenario):
+        return difference(old.by_id, new.by_id)
+    # Their wiring follows the grid, whose changes are listed already.
+    return difference(old.as_earlier, new.as_earlier)
 
 
 def _planned(side: Side, earlier: Earlier | None, clock: Clock) -> Side:
@@ -181,7 +147,7 @@ def _steps(
 
 def _makes_sense(between: Scenario) -> bool:
     """Half of a change can lack a price, or join the paper's weighted sum with wiring."""
-    has_wiring = not between.sites.are_ideal or between.requirements.measured.any()
+    has_wiring = shows_wiring(between) or between.requirements.measured.any()
     return between.prices.are_usable and not (
         has_wiring and between.strategy.objective == "weighted"
     )

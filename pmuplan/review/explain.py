@@ -10,10 +10,12 @@ import numpy as np
 from pmuplan.arrays import Ints, flags_at
 from pmuplan.diagnostics import Diagnostic
 from pmuplan.observability.simulation import Simulation
+from pmuplan.placement.earlier import Earlier, difference
 from pmuplan.placement.optimiser import Optimiser
 from pmuplan.placement.results import Plan
 from pmuplan.review.lock import Lock, plan_with_lock
-from pmuplan.review.reasons import Inference, Wire, inferences, wires_behind
+from pmuplan.review.measured import Measured, MeasuredPair
+from pmuplan.review.reasons import Inference, Sighting, inferences, wires_behind
 from pmuplan.scenario.model import Level, Scenario, Site
 from pmuplan.scenario.selection.buses import find_buses
 from pmuplan.solver import Clock
@@ -33,7 +35,7 @@ class Alternative:
     loses_on: str | None = None  # the step of the objective at which the plan itself is better
     obstacle: str | None = None
     short: tuple[int, ...] = ()  # the buses that cannot reach their level
-    unmeasured: tuple[int, ...] = ()  # the pairs that cannot be measured
+    unmeasured: tuple[MeasuredPair, ...] = ()  # the pairs that cannot be measured
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,10 +43,10 @@ class Explanation:
     plan: Plan
     bus: int
     inference: Inference | None
-    wires: list[Wire]  # those that see the bus, or the buses that it is inferred from
+    wires: list[Sighting]  # those that see the bus, or the buses that it is inferred from
     outages: list[int]  # those that darken it, by their number in the simulation's list
     dependents: dict[int, Level]  # what each would be left with, were this PMU not built
-    dependent_pairs: list[int]  # those that must be measured, and are at this site alone
+    dependent_pairs: list[MeasuredPair]  # those that are met at this site alone
     forced_on: Alternative
     forced_off: Alternative
     without_level: Alternative | None
@@ -90,7 +92,7 @@ def explain_bus(scenario: Scenario, typed: str, clock: Clock, lock: Lock | None)
         wires_behind(simulation, bus),
         list(simulation.darkened(flags_at([bus], len(scenario.grid)))),
         _dependents(simulation, bus),
-        _dependent_pairs(simulation, bus),
+        Measured.of(simulation).lost_without(bus),
         found.get("forced_on", as_planned),
         found.get("forced_off", as_planned),
         found.get("without_level"),
@@ -121,7 +123,7 @@ def _variants(plan: Plan, bus: int) -> dict[str, Scenario]:
     if sites.kinds[bus]:
         variants["without_site_rule"] = with_site(Site.FREE)
     if sites.existing[bus] and sites.unwired[bus]:
-        if plan.placement.beyond(sites.fleet)[bus]:
+        if bus in plan.visits:
             variants["without_work"] = with_additions(Site.FORBIDDEN)
         if sites.rules[bus] in (Site.DISCOURAGED, Site.FORBIDDEN):
             variants["without_work_rule"] = with_additions(Site.FREE)
@@ -141,13 +143,6 @@ def _dependents(simulation: Simulation, pmu: int) -> dict[int, Level]:
     return {bus: Level(left[bus]) for bus in short.tolist()}
 
 
-def _dependent_pairs(simulation: Simulation, site: int) -> list[int]:
-    placement, wanted = simulation.placement, simulation.scenario.requirements.measured
-    others = placement.only(~flags_at([site], len(simulation.grid)))
-    pairs: list[int] = np.flatnonzero(wanted & placement.measured & ~others.measured).tolist()
-    return pairs
-
-
 def _alternative(
     plan: Plan, scenario: Scenario, clock: Clock, pinned: int | None = None
 ) -> Alternative:
@@ -160,21 +155,23 @@ def _alternative(
     if choice is None:
         attainable = optimiser.requirements.simulator.at_most.reached
         short = np.flatnonzero(attainable < scenario.requirements.levels).tolist()
-        unmeasured = scenario.requirements.measured & ~scenario.sites.everything.measured
         return Alternative(
             obstacle="the requirements cannot be met",
             short=tuple(short),
-            unmeasured=tuple(np.flatnonzero(unmeasured).tolist()),
+            unmeasured=tuple(Measured(scenario, scenario.sites.everything).unmet_pairs()),
         )
     judge = Optimiser(plan.scenario)
     ours, theirs = judge.judge(plan.placement), judge.judge(choice.placement)
-    old, new = plan.placement, choice.placement
-    rewired = old.sites & new.sites & (old.beyond(new) | new.beyond(old))
+    found = difference(plan.by_id, Earlier.of(plan.scenario.sites, choice.placement))
+    added, removed, rewired = (
+        tuple(scenario.grid.index[bus] for bus in ids)
+        for ids in (found.added, found.removed, found.rewired_sites)
+    )
     return Alternative(
-        scenario.prices.cost(new),
-        tuple(np.flatnonzero(new.sites & ~old.sites).tolist()),
-        tuple(np.flatnonzero(old.sites & ~new.sites).tolist()),
-        tuple(np.flatnonzero(rewired).tolist()),
+        scenario.prices.cost(choice.placement),
+        added,
+        removed,
+        rewired,
         choice.proven,
         judge.objective.gain(ours, theirs) if ours and theirs and ours < theirs else None,
     )

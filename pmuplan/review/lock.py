@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -22,11 +21,11 @@ from pmuplan.diagnostics import (
 from pmuplan.files import Files, decode, write_atomically
 from pmuplan.grid.model import Grid
 from pmuplan.placement.check.verification import Fault
-from pmuplan.placement.earlier import Earlier
+from pmuplan.placement.earlier import Earlier, difference
 from pmuplan.placement.optimiser import Optimiser
 from pmuplan.placement.planner import make_plan
 from pmuplan.placement.results import Plan
-from pmuplan.scenario.model import Scenario
+from pmuplan.scenario.model import Placement, Scenario, Sites
 from pmuplan.scenario.syntax.nodes import MAX_YAML_BYTES, Node, parse_yaml
 from pmuplan.scenario.syntax.schema import check_schema
 from pmuplan.scenario.syntax.writer import to_yaml
@@ -41,6 +40,10 @@ _RELOCK = "review the change, then run `pmuplan lock` on the scenario"
 class Lock:
     label: str
     plan: Earlier
+
+    def placement(self, sites: Sites) -> Placement:
+        """With the PMUs that have come to exist since it was written."""
+        return self.plan.placement(sites) | sites.fleet
 
 
 def lock_path(scenario: Scenario) -> Path:
@@ -114,7 +117,7 @@ def lock_text(plan: Plan) -> str:
         index = grid.index[bus]
         facts = {"bus": bus, "name": grid.names[index], "phase": phase, "existing": phase is None}
         entry: dict[str, object] = {key: value for key, value in facts.items() if value}
-        if phase is not None and (sites.device.channels is not None or sites.existing[index]):
+        if phase is not None and (sites.existing[index] or not sites.device.wires_all):
             entry["measures"] = list(plan.wiring[bus])
         entries.append(entry)
     version = _WIRED_FORMAT if any("measures" in entry for entry in entries) else _PLAIN_FORMAT
@@ -133,7 +136,9 @@ def plan_with_lock(scenario: Scenario, clock: Clock, lock: Lock | None) -> Plan:
     plan = make_plan(scenario, clock, lock.plan if lock else None)
     if lock is None:
         return plan
-    return replace(plan, diagnostics=(*plan.diagnostics, *_staleness(lock, plan)))
+    return replace(
+        plan, diagnostics=(*plan.diagnostics, *staleness(lock, scenario.sites, plan.by_id))
+    )
 
 
 def check_lock(scenario: Scenario, clock: Clock) -> tuple[Diagnostic, ...]:
@@ -145,18 +150,28 @@ def check_lock(scenario: Scenario, clock: Clock) -> tuple[Diagnostic, ...]:
             "run `pmuplan lock` on the scenario",
         )
         raise refuse("missing-lock", "there is no lock file to check", remedy, place)
-    optimiser, grid = Optimiser(scenario, lock.plan), scenario.grid
-    locked = lock.plan.placement(scenario.sites) | scenario.sites.fleet
-    if fault := _outdated(lock, grid) or optimiser.check.fault(locked):
+    optimiser, sites = Optimiser(scenario, lock.plan), scenario.sites
+    locked = lock.placement(sites)
+    by_id = Earlier.of(sites, locked)
+    gone, miswired = _outdated(lock, by_id)
+    if gone:
+        fault: Fault | None = Fault("names buses that the grid no longer has", gone)
+    elif miswired:
+        fault = Fault("wires circuits that the grid no longer has, at these buses", miswired)
+    else:
+        fault = optimiser.check.fault(locked)
+    if fault:
         raise InputError([_stale(lock, f"its plan {fault}", fault.buses)])
     score, best, merit = optimiser.judge(locked), optimiser.best(clock), optimiser.objective.merit
     assert score
     if merit(best.score) < merit(score):
         old, new = map(scenario.prices.cost, (locked, best.placement))
         gain = optimiser.objective.gain(best.score, score)
-        differing = grid.ids_of(locked.beyond(best.placement) | best.placement.beyond(locked))
+        differing = difference(by_id, Earlier.of(sites, best.placement)).sites
         cause = f"a better plan exists, with {gain} (cost {old:,f} → {new:,f})"
-        raise InputError([_stale(lock, cause, differing)])
+        raise InputError(
+            [_stale(lock, cause, sorted(differing, key=scenario.grid.index.__getitem__))]
+        )
     if best.proven or merit(best.bound) == merit(score):
         return ()
     message = (
@@ -169,46 +184,26 @@ def _stale(lock: Lock, cause: str, buses: Sequence[str]) -> Diagnostic:
     return error("stale-lock", f"the lock is stale: {cause}", _RELOCK, Place(lock.label), buses)
 
 
-def _outdated(lock: Lock, grid: Grid) -> Fault | None:
-    if gone := _gone(lock, grid):
-        return Fault("names buses that the grid no longer has", gone)
-    if miswired := _miswired(lock, grid):
-        return Fault("wires circuits that the grid no longer has, at these buses", miswired)
-    return None
+def _outdated(lock: Lock, on_grid: Earlier) -> tuple[list[str], list[str]]:
+    """The locked sites that the grid has lost, and those at which it has lost a wired circuit."""
+    lost = difference(lock.plan, on_grid)
+    return lost.removed, [site.bus for site in lost.rewired if site.removed]
 
 
-def _gone(lock: Lock, grid: Grid) -> list[str]:
-    return [bus for bus in lock.plan.phases if bus not in grid.index]
-
-
-def _miswired(lock: Lock, grid: Grid) -> list[str]:
-    def circuits(bus: str, other: str) -> int:
-        pair = grid.pair_index(grid.index[bus], grid.index[other]) if other in grid.index else None
-        return 0 if pair is None else int(grid.parallel[pair])
-
-    return [
-        bus
-        for bus, neighbours in lock.plan.wiring.items()
-        if bus in grid.index
-        and any(count > circuits(bus, other) for other, count in Counter(neighbours).items())
-    ]
-
-
-def _staleness(lock: Lock, plan: Plan) -> tuple[Diagnostic, ...]:
-    sites, grid, now = plan.scenario.sites, plan.scenario.grid, plan.placement
-    locked = lock.plan.placement(sites) | sites.fleet
-    differs = now.beyond(locked) | locked.beyond(now)
-    differs[[grid.index[bus] for bus in _miswired(lock, grid)]] = True
+def staleness(lock: Lock, sites: Sites, plan: Earlier) -> tuple[Diagnostic, ...]:
+    """A warning if the plan departs from the lock."""
+    locked = Earlier.of(sites, lock.placement(sites), lock.plan.phases)
+    found, (gone, miswired) = difference(locked, plan), _outdated(lock, locked)
+    rewired = {*found.rewired_sites, *miswired}
     changes = {
-        "adds": grid.ids_of(now.sites & ~locked.sites),
-        "drops": grid.ids_of(locked.sites & ~now.sites) + _gone(lock, grid),
-        "rewires": grid.ids_of(locked.sites & now.sites & differs),
+        "adds": found.added,
+        "drops": found.removed + gone,
+        "rewires": [bus for bus in plan.phases if bus in rewired],
     }
     if buses := [bus for ids in changes.values() for bus in ids]:
         parts = " and ".join(f"{verb} {some(ids)}" for verb, ids in changes.items() if ids)
         return (replace(_stale(lock, f"this plan {parts}", buses), severity="warning"),)
-    moved = [bus for bus, phase in plan.phase_of.items() if lock.plan.phases.get(bus, "") != phase]
-    if moved:
+    if moved := found.moved:
         message = (
             "the locked sites are still best, but the phase of "
             f"{plural(len(moved), 'PMU')} changed: {some(moved)}"

@@ -11,6 +11,7 @@ from pmuplan.observability.outages import Failure
 from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.formulation.variables import Variables
 from pmuplan.placement.requirements.levels import Levels
+from pmuplan.review.measured import Measured
 from pmuplan.scenario.model import Level
 
 JOINT = 5  # in place of a rule's number: several equations, solved together
@@ -38,7 +39,7 @@ class Inference:
 
 
 @dataclass(frozen=True)
-class Wire:
+class Sighting:
     """So many `circuits` from a `site` to the bus `to` are wired at the site."""
 
     site: int
@@ -59,7 +60,7 @@ def pmu_reasons(simulation: Simulation) -> Reasons:
     return Reasons(
         {site: dark for site, dark in only_view.items() if dark},
         _backups(simulation, levels, extended),
-        _sole_measurers(simulation, extended),
+        Measured.of(simulation).sole_sites(extended),
     )
 
 
@@ -91,17 +92,6 @@ def _dark_without_work(simulation: Simulation, site: int, dark_without_pmu: list
     return [bus for bus in dark_without_pmu if not observed[bus]]
 
 
-def _sole_measurers(simulation: Simulation, extended: Flags) -> dict[int, list[int]]:
-    scenario, grid = simulation.scenario, simulation.grid
-    whole = simulation.placement.wired_by_pair == grid.parallel[:, None]
-    sole = whole & (scenario.requirements.measured & (whole.sum(axis=1) == 1))[:, None]
-    sole &= ~(extended[grid.pairs] & scenario.sites.fleet.measured[:, None])
-    found: dict[int, list[int]] = {}
-    for site, pair in zip(grid.pairs[sole].tolist(), sole.nonzero()[0].tolist(), strict=True):
-        found.setdefault(site, []).append(pair)
-    return found
-
-
 def inferences(simulation: Simulation) -> dict[int, Inference]:
     """The real buses that no PMU sees but the rules, or joint equations, observe."""
     equations, found = simulation.equations, {}
@@ -125,7 +115,7 @@ def inferences(simulation: Simulation) -> dict[int, Inference]:
     return {bus: found[bus] for bus in sorted(found) if simulation.grid.real[bus]}
 
 
-def wires_behind(simulation: Simulation, bus: int) -> list[Wire]:
+def wires_behind(simulation: Simulation, bus: int) -> list[Sighting]:
     """The wires that see a bus or, if it is inferred, the buses that it is inferred from."""
     placement = simulation.placement
     known = [
@@ -135,7 +125,7 @@ def wires_behind(simulation: Simulation, bus: int) -> list[Wire]:
     ]
     wiring = placement.wiring[:, known].tocoo()
     entries = zip(wiring.row.tolist(), wiring.col.tolist(), wiring.data.tolist(), strict=True)
-    return [Wire(site, known[column], count) for site, column, count in sorted(entries)]
+    return [Sighting(site, known[column], count) for site, column, count in sorted(entries)]
 
 
 def _derivation(simulation: Simulation, bus: int) -> list[int]:

@@ -114,7 +114,8 @@ def test_a_pair_that_only_one_end_can_measure_is_the_obstacle():
         3, sites={"forbidden": [2]}, requirements={"measured": [[1, 2]], "none": [1]}
     )
     without = pmuplan.explain(pmuplan.load(scenario), 1).forced_off
-    assert (without.cost, without.short, without.unmeasured) == (None, (), (0,))
+    assert (without.cost, without.short) == (None, ())
+    assert [pair.pair for pair in without.unmeasured] == [0]
 
 
 @pytest.mark.parametrize("inference", [{}, {"flow_meters": [[1, 2]]}])
@@ -132,8 +133,8 @@ def test_each_reason_is_what_undoing_the_work_loses(level, inference):
     scenario["requirements"]["measured"] = [{"from": 4}, {"from": 10}]
     plan = pmuplan.plan(pmuplan.load(scenario | {"costs": {"pmu": 9, "per_circuit": 1}}))
     scenario, reasons = plan.scenario, pmu_reasons(plan.simulation)
-    assert {5, 11} <= plan.cost_of_pmu.keys()
-    for site in plan.cost_of_pmu:
+    assert {5, 11} <= plan.visits.keys()
+    for site in plan.visits:
         undone = plan.placement.only(np.arange(30) != site) | scenario.sites.fleet
         left = simulate(scenario, undone)
         unmeasured = scenario.requirements.measured & ~undone.measured

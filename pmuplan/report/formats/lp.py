@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from pmuplan.placement.listing import Row, Terms
 from pmuplan.placement.requirements.protocol import Name
-from pmuplan.report.records import Program
+from pmuplan.report.records import LpModel
 from pmuplan.report.words import printable
 
 _TERMS_ON_A_LINE = 4
@@ -19,7 +19,7 @@ _LONGEST_COMMENT = 150
 _NOTHING: Terms = {Name("unused"): 0}
 
 
-def to_lp(program: Program) -> str:
+def to_lp(program: LpModel) -> str:
     buses = _unique(map(_in_ascii, program.buses), ".")
     objective = program.objective or _NOTHING
     rows = program.rows or [Row(Name("nothing_required"), _NOTHING, ">=", 0)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from pmuplan.diagnostics import plural
 from pmuplan.placement.check.summary import standings
+from pmuplan.placement.work_order import Equipment
 from pmuplan.report.blocks import Block, Heading, Headline, Paragraph, Table, table_of
 from pmuplan.report.views.claims import verified
 from pmuplan.report.views.common import (
@@ -21,7 +22,7 @@ from pmuplan.report.views.common import (
     unmeasured_pairs,
 )
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
-from pmuplan.report.words import circuit, failing, named, wired_to
+from pmuplan.report.words import circuit, failing, far_ends, named
 from pmuplan.review.audit import Audit
 from pmuplan.scenario.model import Level, Placement
 
@@ -81,13 +82,13 @@ def _wiring(audit: Audit, most: int | None) -> Iterator[Block]:
     scenario, sites, grid = audit.scenario, audit.scenario.sites, audit.scenario.grid
     matter = study_of(scenario).buses | neighbours_in_use(scenario)
     partly = np.flatnonzero(matter & sites.existing & (sites.unwired > 0)).tolist()
-    ideal = Placement.fully_wired(grid, sites.existing)
+    completed = Equipment(sites, Placement.fully_wired(grid, sites.existing))
 
     def row(bus: int) -> list[str]:
         return [
             grid.label(bus),
-            wired_to(sites.fleet, bus) or "(voltage only)",
-            wired_to(ideal, bus, sites.fleet),
+            far_ends(grid, completed[bus].far_buses(new=False)) or "(voltage only)",
+            far_ends(grid, completed[bus].far_buses(new=True)),
             f"{sites.spare[bus] or ''}",
         ]
 

@@ -11,18 +11,19 @@ from pmuplan.observability.outages import Failure
 from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.check.summary import Standing, Summary, standings, summarise
 from pmuplan.placement.results import Phase, Plan
+from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Paragraph
 from pmuplan.report.views.common import unmet
 from pmuplan.report.views.study import figures_of
-from pmuplan.report.views.work import wires_in
 from pmuplan.report.words import has_prices, listed, money, outlay
+from pmuplan.review.measured import Measured
 from pmuplan.scenario.model import LEFTOVER_PHASE
 
 
 def verified(simulation: Simulation, when: str = "") -> str:
     """It names an outage only with the buses that had to survive it."""
     normal, line, pmu = standings(simulation)
-    buses, wanted = figures_of(simulation).buses, simulation.scenario.requirements.measured
+    buses, pairs = figures_of(simulation).buses, Measured.of(simulation)
     clauses = []
     if normal.needed:
         clauses.append(f"{_share(normal, buses)} observed with everything in service")
@@ -34,9 +35,9 @@ def verified(simulation: Simulation, when: str = "") -> str:
         clauses.append(
             f"{_share(pmu, buses)} also observed after the loss of any one site's PMUs{losses}"
         )
-    if (pairs := int(wanted.sum())) and simulation.placement.measured[wanted].all():
-        measured = f"all {pairs:,} required pairs are" if pairs > 1 else "the required pair is"
-        clauses.append(f"{measured} measured")
+    if pairs.met == pairs.needed > 0:
+        which = f"all {pairs.met:,} required pairs are" if pairs.met > 1 else "the required pair is"
+        clauses.append(f"{which} measured")
     sentences = [f"Verified by simulation{when}: {'; '.join(clauses)}."] * bool(clauses)
     if not normal.needed:
         sentences.append("No bus was required to be observed.")
@@ -137,6 +138,6 @@ def leftover_note(plan: Plan) -> Iterator[Block]:
 
 def _work(plan: Plan, phase: Phase) -> str:
     parts = [plural(phase.new_pmus, "PMU")] * bool(phase.new_pmus)
-    if not (parts and plan.scenario.sites.are_ideal):
-        parts.append(f"{plural(wires_in(phase), 'circuit')} to wire")
+    if not parts or shows_wiring(plan.scenario):
+        parts.append(f"{plural(phase.new_wires, 'circuit')} to wire")
     return listed(parts)

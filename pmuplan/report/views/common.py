@@ -15,6 +15,7 @@ from pmuplan.placement.check.summary import Summary
 from pmuplan.report.blocks import Block, Heading, Paragraph, table_of
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
 from pmuplan.report.words import circuit, failing, listed, named, voltage
+from pmuplan.review.measured import Measured, MeasuredPair
 from pmuplan.review.reasons import JOINT, Inference, inferences
 from pmuplan.scenario.model import LEVEL_NAMES, Scenario
 
@@ -111,21 +112,18 @@ def _first_outages(simulation: Simulation, among: Flags) -> dict[int, int]:
     return {bus: number for number, buses in darkened for bus in buses}
 
 
-def unmeasured(simulation: Simulation) -> list[int]:
-    """The pairs that must be measured and are not."""
-    wanted = simulation.scenario.requirements.measured
-    pairs: list[int] = np.flatnonzero(wanted & ~simulation.placement.measured).tolist()
-    return pairs
+def measured_cell(simulation: Simulation) -> str:
+    """Empty if nothing must be measured, which drops the column."""
+    pairs = Measured.of(simulation)
+    return f"{pairs.met:,}/{pairs.needed:,}" if pairs.needed else ""
 
 
 def unmeasured_pairs(simulation: Simulation, most: int | None) -> Iterator[Block]:
-    grid, pairs = simulation.grid, unmeasured(simulation)
-    origins = simulation.scenario.requirements.measured_origins
+    pairs = Measured.of(simulation).unmet_pairs()
 
-    def row(pair: int) -> list[str]:
-        wired = f"{simulation.placement.wired_by_pair[pair].max()} of {grid.parallel[pair]}"
-        reason = origins[pair].reason if pair in origins else None
-        return [circuit(grid, grid.pairs[pair].tolist()), wired, reason or ""]
+    def row(pair: MeasuredPair) -> list[str]:
+        wired = f"{pair.wired} of {pair.circuits}"
+        return [circuit(simulation.grid, pair.ends), wired, pair.reason or ""]
 
     if pairs:
         verb = "is" if len(pairs) == 1 else "are"

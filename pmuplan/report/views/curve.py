@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from pmuplan.diagnostics import plural
 from pmuplan.report.blocks import Bars, Block, Heading, Headline, Paragraph, Table
-from pmuplan.report.views.common import grid_note, study_note
+from pmuplan.report.views.common import grid_note, measured_cell, study_note
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.work import cost_cell
 from pmuplan.report.words import amount, has_prices, money
@@ -36,15 +36,14 @@ def curve_answer(curve: Curve) -> Iterator[Block]:
 
 
 def curve_details(curve: Curve) -> Iterator[Block]:
-    scenario, wanted = curve.scenario, int(curve.scenario.requirements.measured.sum())
+    scenario = curve.scenario
     levels = [str(s.level) for s in curve.points[0].standings if s.priority_needed]
     rows, bars = [], []
     for point in curve.points:
         summary, counted = point.summary, [s for s in point.standings if s.priority_needed]
         figures = [amount(point.budget), cost_cell(scenario, summary.cost), f"{summary.new_pmus:,}"]
         covered = [f"{_plain(s.priority_met)}/{_plain(s.priority_needed)}" for s in counted]
-        measured = f"{wanted - summary.unmeasured_pairs:,}/{wanted:,}" if wanted else ""
-        rows.append([*figures, *covered, measured])
+        rows.append([*figures, *covered, measured_cell(point.simulation)])
         shares = [float(s.priority_met / s.priority_needed) for s in counted]
         bars.append((amount(point.budget), shares))
     measure = "Summed priority of the buses" if scenario.requirements.priorities else "Buses"

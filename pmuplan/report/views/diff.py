@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from pathlib import PurePath
 
 from pmuplan.diagnostics import plural
+from pmuplan.placement.earlier import Rewiring
 from pmuplan.placement.results import Plan
+from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import (
     Block,
     Heading,
@@ -23,8 +25,8 @@ from pmuplan.report.views.claims import leftover_in_brief
 from pmuplan.report.views.common import ROWS, grid_read, unmet
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.study import figures_of, study_of
-from pmuplan.report.words import amount, far_ends, has_prices, money, named, outlay, wired_to
-from pmuplan.review.diff import Diff, Rewiring, Side
+from pmuplan.report.words import amount, far_ends, has_prices, money, named, outlay
+from pmuplan.review.diff import Diff, Side
 
 _CHANGES = 15
 _SITES = 6  # with more PMUs than this under one mark, they share a line
@@ -41,7 +43,7 @@ def diff_answer(diff: Diff) -> Iterator[Block]:
         yield from _caveats("new", diff.new) if old else ()
         return
     if diff.changes[0].section == "lock":
-        sites = len({*diff.added, *diff.removed, *diff.moved, *(site.bus for site in diff.rewired)})
+        sites = len(diff.sites)
         effect = f"the plan differs at {plural(sites, 'site')}" if sites else "the plan is the same"
         yield Headline(f"Only the lock changed, and {effect}")
     elif old and new and old.summary.currency == new.summary.currency:
@@ -140,12 +142,11 @@ def _sites(diff: Diff, old: Plan, new: Plan, everything: bool) -> Iterator[Block
         f"{len(diff.added):,} added, {len(diff.removed):,} removed, "
         f"{len(diff.moved):,} in another phase"
     )
-    are_ideal = old.scenario.sites.are_ideal and new.scenario.sites.are_ideal
-    subject = "PMUs" if are_ideal else "Sites"
+    subject = "sites" if shows_wiring(old.scenario, new.scenario) else "PMUs"
     if diff.added or diff.removed or diff.moved:
-        yield Heading(f"{subject}: {counts}")
+        yield Heading(f"{subject[0].upper()}{subject[1:]}: {counts}")
     else:
-        yield Heading(f"The {'PMUs' if are_ideal else 'sites'} stay as they are")
+        yield Heading(f"The {subject} stay as they are")
 
     def phase(plan: Plan, bus: str) -> str:
         return "existing" if plan.phase_of[bus] is None else f"phase {plan.phase_of[bus]}"
@@ -176,12 +177,15 @@ def _sites(diff: Diff, old: Plan, new: Plan, everything: bool) -> Iterator[Block
 
 
 def _work(plan: Plan, bus: int) -> str:
-    sites, work = plan.scenario.sites, ""
-    if bus in plan.cost_of_pmu and has_prices(plan.scenario):
-        work = f", cost {amount(plan.cost_of_pmu[bus])}"
-    if not sites.are_ideal:
-        pmus = plural(int(sites.pmus(plan.placement)[bus]), "PMU")
-        ends = wired_to(plan.placement, bus)
+    work = ""
+    if bus in plan.visits and has_prices(plan.scenario):
+        work = f", cost {amount(plan.visits[bus].cost)}"
+    if shows_wiring(plan.scenario):
+        site = plan.equipment[bus]
+        pmus, ends = (
+            plural(len(site.devices), "PMU"),
+            far_ends(plan.scenario.grid, site.far_buses()),
+        )
         work += f"; {pmus}, {f'wired to {ends}' if ends else 'voltage only'}"
     return work
 

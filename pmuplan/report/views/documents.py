@@ -9,12 +9,12 @@ from pmuplan.diagnostics import Diagnostic
 from pmuplan.placement.results import Plan
 from pmuplan.report.views import fields
 from pmuplan.report.views.claims import leftover_of
-from pmuplan.report.views.common import unmeasured
 from pmuplan.report.views.fields import Document
 from pmuplan.review.audit import Audit
 from pmuplan.review.curve import Curve
 from pmuplan.review.diff import Diff, Side
 from pmuplan.review.explain import Alternative, Explanation
+from pmuplan.review.measured import Measured
 from pmuplan.scenario.model import LEVEL_NAMES, SITE_NAMES
 
 FORMAT_VERSION = 1
@@ -61,7 +61,7 @@ def plan_document(plan: Plan) -> Document:
         buses=fields.buses_of(plan.simulation),
         phases=phases,
         **fields.inference_of(plan.simulation),
-        unmeasured=fields.pairs_of(plan.scenario.grid, unmeasured(plan.simulation)),
+        unmeasured=fields.ends_of(plan.scenario.grid, Measured.of(plan.simulation).unmet_pairs()),
         study=fields.study_figures(plan.simulation),
         to_finish=rest and {"pmus": rest.pmus, "cost": rest.cost, "proven": rest.proven},
         unfunded=left
@@ -100,7 +100,7 @@ def audit_document(audit: Audit) -> Document:
             for number, dark in audit.critical_groups.items()
         ],
         **fields.inference_of(simulation),
-        unmeasured=fields.pairs_of(grid, audit.unmeasured),
+        unmeasured=fields.ends_of(grid, audit.unmeasured),
         study=fields.study_figures(simulation),
         algebraic={
             "rank": audit.rank.rank,
@@ -162,13 +162,13 @@ def explain_document(found: Explanation) -> Document:
         required=LEVEL_NAMES[scenario.requirements.levels[bus]],
         reached=LEVEL_NAMES[plan.simulation.reached[bus]],
         observed_by=grid.ids_of(plan.simulation.seen_by[[bus]].indices),
-        count=int(scenario.sites.pmus(plan.placement)[bus]),
-        measures=grid.ids_of(plan.placement.measures(bus)),
+        count=len(plan.equipment[bus].devices),
+        measures=grid.ids_of(plan.equipment[bus].far_buses()),
         **fields.inference_of(plan.simulation, bus),
         wires=wires,
         outages=[fields.outage_of(plan.simulation, number) for number in found.outages],
         dependents=grid.ids_of(list(found.dependents)),
-        dependent_pairs=fields.pairs_of(grid, found.dependent_pairs),
+        dependent_pairs=fields.ends_of(grid, found.dependent_pairs),
         cost=plan.cost,
         cost_with=found.forced_on.cost,
         cost_without=found.forced_off.cost,

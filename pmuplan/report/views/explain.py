@@ -5,20 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from pmuplan.diagnostics import plural, some
+from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Heading, Headline, Marked, Paragraph, Table, table_of
 from pmuplan.report.views.common import ROWS, grid_read, shared_outages, through
 from pmuplan.report.words import (
     amount,
     circuit,
     failing,
+    far_ends,
     has_prices,
     money,
     named,
     price,
-    wired_to,
 )
 from pmuplan.review.explain import Alternative, Explanation
-from pmuplan.review.reasons import Wire
+from pmuplan.review.measured import MeasuredPair
+from pmuplan.review.reasons import Sighting
 from pmuplan.scenario.model import Level, Site
 
 
@@ -26,7 +28,7 @@ def explain_report(found: Explanation) -> Iterator[Block]:
     scenario = found.scenario
     yield Headline(f"Bus {scenario.grid.label(found.bus)} {_verdict(found)}")
     yield Paragraph(_sightings(found))
-    if found.has_pmu and not scenario.sites.are_ideal:
+    if found.has_pmu and shows_wiring(scenario):
         yield Paragraph(_own_wiring(found))
     yield Paragraph(grid_read(scenario.grid), aside=True)
     yield from (Paragraph(str(table), aside=True) for table in scenario.tables)
@@ -48,14 +50,15 @@ def explain_report(found: Explanation) -> Iterator[Block]:
 
 def _verdict(found: Explanation) -> str:
     plan, scenario, bus = found.plan, found.scenario, found.bus
-    exists, count = scenario.sites.existing[bus], int(scenario.sites.new_pmus(plan.placement)[bus])
-    if bus not in plan.cost_of_pmu:
+    exists, visit = scenario.sites.existing[bus], plan.visits.get(bus)
+    if visit is None:
         return "has a PMU already" if exists else "gets no PMU"
+    count = len(visit.installation.new_devices)
     work = "gets a PMU" if count == 1 else f"gets {count} PMUs"
     if exists:
         work = f"has a PMU, and gets {f'{count} more' if count else 'more wiring'}"
-    cost = f", at a cost of {money(plan.cost_of_pmu[bus], scenario.costs.currency)}"
-    return f"{work} in phase {plan.phase_of[scenario.grid.ids[bus]]}{cost * has_prices(scenario)}"
+    cost = f", at a cost of {money(visit.cost, scenario.costs.currency)}"
+    return f"{work} in phase {visit.phase}{cost * has_prices(scenario)}"
 
 
 def _sightings(found: Explanation) -> str:
@@ -71,9 +74,9 @@ def _sightings(found: Explanation) -> str:
 
 
 def _own_wiring(found: Explanation) -> str:
-    sites, bus = found.scenario.sites, found.bus
-    today, added = wired_to(sites.fleet, bus), wired_to(found.plan.placement, bus, sites.fleet)
-    if not sites.existing[bus]:
+    grid, site = found.scenario.grid, found.plan.equipment[found.bus]
+    today, added = (far_ends(grid, site.far_buses(new)) for new in (False, True))
+    if not found.scenario.sites.existing[found.bus]:
         return f"Here the plan wires {f'the circuits to {added}' if added else 'no circuit'}."
     measures = f"the circuits to {today}" if today else "the voltage alone"
     return f"Today its PMU measures {measures}." + f" The plan adds {added}." * bool(added)
@@ -83,15 +86,15 @@ def _rests_on(found: Explanation) -> Iterator[Block]:
     """With ideal PMUs and single outages, who sees the bus says all of this."""
     simulation, grid = found.plan.simulation, found.scenario.grid
 
-    def row(wire: Wire) -> list[str]:
+    def row(wire: Sighting) -> list[str]:
         circuits = grid.adjacency[wire.site, wire.to]
         return [grid.label(wire.site), grid.label(wire.to), f"{wire.circuits} of {circuits}"]
 
-    is_ideal = found.scenario.sites.are_ideal
-    if found.wires and not is_ideal:
+    is_wired = shows_wiring(found.scenario)
+    if found.wires and is_wired:
         yield Heading("The wired circuits that it depends on")
         yield from table_of(found.wires, None, ["Wired at", "To", "Circuits"], row, ["Circuits"])
-    if found.outages and (shared_outages(simulation) or not is_ideal):
+    if found.outages and (shared_outages(simulation) or is_wired):
         needs, outages = found.scenario.requirements.levels[found.bus], simulation.outages
         levels = outages.levels
         yield Heading("The outages that it does not survive")
@@ -106,7 +109,7 @@ def _dependents(found: Explanation) -> Iterator[Block]:
     grid, levels, left = found.scenario.grid, found.scenario.requirements.levels, found.dependents
     if not found.has_pmu:
         return
-    this = "this PMU" if found.scenario.sites.are_ideal else "this site"
+    this = "this site" if shows_wiring(found.scenario) else "this PMU"
     yield Heading(f"Buses that depend on {this}" if left else f"No bus's level depends on {this}")
     yield from table_of(
         list(left),
@@ -117,11 +120,8 @@ def _dependents(found: Explanation) -> Iterator[Block]:
 
 
 def _dependent_pairs(found: Explanation) -> Iterator[Block]:
-    grid, origins = found.scenario.grid, found.scenario.requirements.measured_origins
-
-    def row(pair: int) -> list[str]:
-        reason = origins[pair].reason if pair in origins else None
-        return [circuit(grid, grid.pairs[pair].tolist()), reason or ""]
+    def row(pair: MeasuredPair) -> list[str]:
+        return [circuit(found.scenario.grid, pair.ends), pair.reason or ""]
 
     if found.dependent_pairs:
         yield Heading("Pairs that must be measured, and are only here")
@@ -131,7 +131,7 @@ def _dependent_pairs(found: Explanation) -> Iterator[Block]:
 def _alternative(found: Explanation, other: Alternative) -> Iterator[Block]:
     scenario, grid = found.scenario, found.scenario.grid
     if other.cost is None:
-        pairs = [circuit(grid, grid.pairs[pair].tolist()) for pair in other.unmeasured]
+        pairs = [circuit(grid, pair.ends) for pair in other.unmeasured]
         left = [f"{named(grid, other.short)} would stay short"] * bool(other.short)
         left += [f"{some(pairs)} would stay unmeasured"] * bool(pairs)
         detail = f" ({'; '.join(left)})" if left else ""

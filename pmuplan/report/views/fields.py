@@ -14,11 +14,13 @@ from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.check.summary import Summary, standings
 from pmuplan.placement.formulation.objective import Step
 from pmuplan.placement.results import Plan
+from pmuplan.placement.work_order import Equipment
 from pmuplan.report.records import Column, Records
 from pmuplan.report.views.common import joint_blocks
 from pmuplan.report.views.study import figures_of, study_of
+from pmuplan.review.measured import MeasuredPair
 from pmuplan.review.reasons import JOINT, inferences
-from pmuplan.scenario.model import LEVEL_NAMES, SITE_NAMES, Placement, Sites
+from pmuplan.scenario.model import LEVEL_NAMES, SITE_NAMES, Sites
 
 Document = dict[str, Any]
 
@@ -69,25 +71,20 @@ def sites_of(plan: Plan) -> Records:
         "site": Column(SITE_NAMES, scenario.sites.kinds[sites]),
         "cost": Column(list(map(scenario.prices.unit.amount, distinct.tolist())), which),
         "phase": Column([None, *(phase.name for phase in plan.phases)], phases[sites]),
-        "count": _numbers(scenario.sites.pmus(placement)[sites]),
-        "measures": _measures(placement),
+        "count": _numbers(plan.equipment.pmus[sites]),
+        "measures": Column(ids, plan.equipment.far_buses, plan.equipment.wire_counts[sites]),
     }
     return Records(len(sites), columns)
 
 
 def fleet_of(sites: Sites) -> Records:
-    buses = np.flatnonzero(sites.existing)
+    buses, fleet = np.flatnonzero(sites.existing), Equipment(sites, sites.fleet)
     columns = {
         "bus": Column(sites.grid.ids, buses),
-        "measures": _measures(sites.fleet),
+        "measures": Column(sites.grid.ids, fleet.far_buses, fleet.wire_counts[buses]),
         "spare": _numbers(sites.spare[buses]),
     }
     return Records(len(buses), columns)
-
-
-def _measures(placement: Placement) -> Column:
-    wiring, counts = placement.wiring, placement.wired_at[placement.sites]
-    return Column(placement.grid.ids, wiring.indices.repeat(wiring.data), counts)
 
 
 def _numbers(numbers: Ints) -> Column:
@@ -97,6 +94,10 @@ def _numbers(numbers: Ints) -> Column:
 
 def pairs_of(grid: Grid, pairs: Sequence[int]) -> list[list[str]]:
     return [grid.ids_of(grid.pairs[pair]) for pair in pairs]
+
+
+def ends_of(grid: Grid, pairs: Iterable[MeasuredPair]) -> list[list[str]]:
+    return [grid.ids_of(pair.ends) for pair in pairs]
 
 
 def outage_of(simulation: Simulation, number: int) -> Document:

@@ -11,6 +11,7 @@ from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.results import Plan
 from pmuplan.report.records import Cell, Feature
 from pmuplan.report.views.sheets import bus_sheet
+from pmuplan.review.measured import Measured
 from pmuplan.scenario.model import Scenario
 
 
@@ -34,10 +35,15 @@ def features(simulation: Simulation, plan: Plan | None = None) -> Iterator[Featu
     for bus, row in zip(np.flatnonzero(grid.real).tolist(), sheet.rows, strict=True):
         facts: dict[str, Cell] = {"kind": "bus", **dict(zip(keys, row, strict=True))}
         if plan:
-            facts |= {"phase": plan.phase_of.get(grid.ids[bus]), "cost": plan.cost_of_pmu.get(bus)}
+            visit = plan.visits.get(bus)
+            facts |= {
+                "phase": visit.phase if visit else None,
+                "cost": visit.cost if visit else None,
+            }
         yield Feature([places[bus]], facts)
 
     scenario, placement = simulation.scenario, simulation.placement
+    required = Measured.of(simulation).required
     groups: dict[int, list[str]] = {}
     for group in scenario.outages.groups:
         for pair in grid.pairs_among(group.circuits):
@@ -50,7 +56,7 @@ def features(simulation: Simulation, plan: Plan | None = None) -> Iterator[Featu
             "circuits": int(grid.parallel[pair]),
             "wired_at_from": int(placement.wired_by_pair[pair, 0]),
             "wired_at_to": int(placement.wired_by_pair[pair, 1]),
-            "must_be_measured": bool(scenario.requirements.measured[pair]),
+            "must_be_measured": bool(required[pair]),
             "measured": bool(placement.measured[pair]),
             "fail_together": bool(scenario.outages.parallel[pair] and grid.parallel[pair] > 1),
             "outage_groups": "; ".join(groups.get(pair, ())) or None,

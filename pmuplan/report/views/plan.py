@@ -12,12 +12,14 @@ from pmuplan.diagnostics import plural
 from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
+from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Heading, Headline, Paragraph, Table, table_of
 from pmuplan.report.views.claims import leftover_in_brief, leftover_note, verified
 from pmuplan.report.views.common import (
     ROWS,
     grid_note,
     inferred_buses,
+    measured_cell,
     redundancy,
     shortfalls,
     study_note,
@@ -26,7 +28,7 @@ from pmuplan.report.views.common import (
 )
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
-from pmuplan.report.views.work import bill_of_sites, cost_cell, cost_title, wires_in, work_at
+from pmuplan.report.views.work import bill_of_sites, cost_cell, cost_title
 from pmuplan.report.words import amount, has_prices, listed, money, named, price
 from pmuplan.scenario.model import LEFTOVER_PHASE, Scenario, Site
 
@@ -40,7 +42,7 @@ def plan_report(plan: Plan, everything: bool = False) -> list[Block]:
         *answer(plan),
         *phase_overview(plan),
         *what_stays_short(plan, most),
-        *bill_of_sites(plan, None if work_at(plan).sum() <= _SHORT_PLAN else most),
+        *bill_of_sites(plan, None if len(plan.visits) <= _SHORT_PLAN else most),
         *site_rules(plan.scenario, most and 2 * most),
         *inferred_buses(plan.simulation, most),
     ]
@@ -108,38 +110,36 @@ def _in_all(plan: Plan) -> str:
 
 
 def _wiring(plan: Plan) -> str:
-    sites, work = plan.scenario.sites, work_at(plan)
-    if sites.are_ideal or not work.any():
+    if not (shows_wiring(plan.scenario) and plan.visits):
         return ""
-    revisited = int((work & sites.existing).sum())
+    revisited = int(plan.scenario.sites.existing[list(plan.visits)].sum())
     return (
-        f"The work is at {plural(int(work.sum()), 'site')}"
+        f"The work is at {plural(len(plan.visits), 'site')}"
         + f" ({revisited:,} with a PMU already)" * bool(revisited)
         + f", and wires {plural(plan.summary.new_wires, 'circuit')}."
     )
 
 
 def phase_overview(plan: Plan) -> Iterator[Block]:
-    scenario, wanted = plan.scenario, plan.scenario.requirements.measured
+    scenario, is_wired = plan.scenario, shows_wiring(plan.scenario)
     levels = [str(standing.level) for standing in standings(plan.simulation) if standing.needed]
 
     def reached(simulation: Simulation) -> list[str]:
         buses = [f"{now.met:,}/{now.needed:,}" for now in standings(simulation) if now.needed]
-        pairs = f"{(wanted & simulation.placement.measured).sum():,}/{wanted.sum():,}"
-        return [*buses, pairs if wanted.any() else ""]
+        return [*buses, measured_cell(simulation)]
 
     rows = [["(today)", "", "", "", *reached(plan.today)]] if scenario.sites.existing.any() else []
     rows += [
         [
             f"{number} {phase.name}",
             f"{phase.new_pmus:,}",
-            "" if scenario.sites.are_ideal else f"{wires_in(phase):,}",
+            f"{phase.new_wires:,}" if is_wired else "",
             cost_cell(scenario, phase.cost),
             *reached(phase.after),
         ]
         for number, phase in enumerate(plan.phases, 1)
     ]
-    pmus = "New PMUs" if scenario.sites.are_ideal else "PMUs"
+    pmus = "PMUs" if is_wired else "New PMUs"
     numeric = [pmus, "Wires", cost_title(scenario), *levels, "measured"]
     yield Heading("Phases, and the buses at each level after each (of those that need it)")
     yield Table(["Phase", *numeric], rows, numeric)
@@ -152,7 +152,7 @@ def what_stays_short(plan: Plan, most: int | None) -> Iterator[Block]:
     yield Heading("What stays short")
     if rest := plan.completion:
         pmus, at_most = plural(rest.pmus, "more PMU"), "" if rest.proven else "at most "
-        wiring = "" if scenario.sites.are_ideal else " and more wiring"
+        wiring = " and more wiring" if shows_wiring(scenario) else ""
         yield Paragraph(
             f"To finish from this plan takes {pmus}{wiring}, "
             f"at a cost of {at_most}{money(rest.cost, scenario.costs.currency)}."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pmuplan.placement.listing import Listing
 from pmuplan.placement.results import Plan
-from pmuplan.report.records import Program
+from pmuplan.report.records import LpModel
 from pmuplan.report.words import has_prices
 
 # For each kind of name that a program may lack.
@@ -24,7 +24,7 @@ _MEANINGS = {
 }
 
 
-def program(plan: Plan) -> Program:
+def program(plan: Plan) -> LpModel:
     scenario, listing, grid = plan.scenario, Listing(plan), plan.scenario.grid
     rows = [row for row in listing.rows() if row.terms]
     objective = listing.objective
@@ -47,4 +47,4 @@ def program(plan: Plan) -> Program:
             "For inference, the rows are those that simulation found: enough to prove the cost."
         )
     labels = dict(zip(grid.ids, map(grid.label, range(len(grid))), strict=True))
-    return Program(notes, labels, "weighted_sum" if weighted else "cost", objective, rows)
+    return LpModel(notes, labels, "weighted_sum" if weighted else "cost", objective, rows)

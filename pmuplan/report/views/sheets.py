@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -13,16 +13,18 @@ from pmuplan.grid.model import Grid
 from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
+from pmuplan.placement.work_order import Equipment, Installation, Wire, shows_wiring
 from pmuplan.report.records import Cell, Sheet
 from pmuplan.report.views.common import area_studied, grid_read, shared_outages, through, unmet
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.study import figures_of, study_of
-from pmuplan.report.views.work import site_rule, why, wires_in
+from pmuplan.report.views.work import site_rule, why
 from pmuplan.report.words import UNPRINTABLE, has_prices
 from pmuplan.review.audit import Audit
 from pmuplan.review.curve import Curve
+from pmuplan.review.measured import Measured
 from pmuplan.review.reasons import inferences, pmu_reasons
-from pmuplan.scenario.model import LEVEL_NAMES, OBSERVED_LEVELS, SITE_NAMES, Placement, Sites
+from pmuplan.scenario.model import LEVEL_NAMES, OBSERVED_LEVELS, SITE_NAMES
 from pmuplan.scenario.tables.wiring import VOLTAGE_ONLY
 
 _FACTS = ("bus", "name", "kv", "area", "substation")
@@ -32,7 +34,7 @@ _SEPARATORS = frozenset(',;，；、"')
 
 def plan_sheets(plan: Plan) -> list[Sheet]:
     sheets = [_summary_sheet(plan), _phase_sheet(plan), pmu_sheet(plan), bus_sheet(plan.simulation)]
-    return sheets if plan.scenario.sites.are_ideal else [*sheets, _wiring_sheet(plan)]
+    return [*sheets, _wiring_sheet(plan)] if shows_wiring(plan.scenario) else sheets
 
 
 def audit_sheets(audit: Audit) -> list[Sheet]:
@@ -42,8 +44,8 @@ def audit_sheets(audit: Audit) -> list[Sheet]:
         for number, dark in simulation.darkened(study_of(audit.scenario).buses & grid.real).items()
     ]
     pairs = [
-        [*grid.ids_of(ends), *(grid.names[end] for end in ends), int(grid.parallel[pair])]
-        for pair, ends in zip(audit.unmeasured, grid.pairs[audit.unmeasured].tolist(), strict=True)
+        [*grid.ids_of(pair.ends), *(grid.names[end] for end in pair.ends), pair.circuits]
+        for pair in audit.unmeasured
     ]
     sheets = [bus_sheet(simulation)]
     if shared_outages(simulation):
@@ -56,7 +58,7 @@ def audit_sheets(audit: Audit) -> list[Sheet]:
 
 def _summary_sheet(plan: Plan) -> Sheet:
     scenario, figures = plan.scenario, figures_of(plan.simulation)
-    is_priced, is_wired = has_prices(scenario), not scenario.sites.are_ideal
+    is_priced, is_wired = has_prices(scenario), shows_wiring(scenario)
     facts: list[tuple[str, Cell]] = [
         ("scenario", scenario.name),
         ("description", scenario.description),
@@ -94,7 +96,7 @@ def _phase_sheet(plan: Plan) -> Sheet:
             phase.rule.budget,
             *(standing.met for standing in standings(phase.after)),
             len(phase.add),
-            wires_in(phase),
+            phase.new_wires,
             phase.proven,
         ]
         for phase in plan.phases
@@ -109,7 +111,7 @@ def pmu_sheet(plan: Plan) -> Sheet:
     leaves a true list of existing PMUs. Only its last row has a `count`, so that they add up.
     """
     sites, grid, reasons = plan.scenario.sites, plan.scenario.grid, pmu_reasons(plan.simulation)
-    today, planned = _equipment(sites, sites.fleet), _equipment(sites, plan.placement)
+    fleet = Equipment(sites, sites.fleet)
 
     def row(bus: int, work: list[Cell], equipment: list[Cell]) -> list[Cell]:
         place = _number(grid.lat[bus]), _number(grid.lon[bus])
@@ -117,35 +119,36 @@ def pmu_sheet(plan: Plan) -> Sheet:
 
     rows = []
     for bus in np.flatnonzero(sites.existing).tolist():
-        count, *wiring = today[bus]
+        count, *wiring = _equipment(grid, fleet[bus])
         work: list[Cell] = [None, None, Decimal(0), site_rule(sites, bus)]
-        rows.append(row(bus, work, [None if bus in plan.cost_of_pmu else count, *wiring]))
-    for order, phase, bus in _visits(plan):
-        work = [phase, order, plan.cost_of_pmu[bus], why(plan, reasons, bus, room=200)]
-        rows.append(row(bus, work, planned[bus]))
+        rows.append(row(bus, work, [None if bus in plan.visits else count, *wiring]))
+    for bus, visit in plan.visits.items():
+        work = [visit.phase, visit.order, visit.cost, why(plan, reasons, bus, room=200)]
+        rows.append(row(bus, work, _equipment(grid, visit.installation)))
     titles = (*_FACTS, "site", "phase", "order", "cost", "reason", "lat", "lon", *_EQUIPMENT)
     return Sheet("PMUs", titles, rows)
 
 
 def _wiring_sheet(plan: Plan) -> Sheet:
-    """Each circuit to wire and each PMU with none, in order. Spare channels are used up first."""
-    scenario, grid, sites = plan.scenario, plan.scenario.grid, plan.scenario.sites
-    origins, rows = scenario.requirements.measured_origins, []
-    for order, phase, bus in _visits(plan):
-        spare, numbered = int(sites.spare[bus]), Counter(sites.fleet.measures(bus))
-        added = Counter(plan.placement.measures(bus)) - numbered
-        if not added:
-            voltage: list[Cell] = ["new 1", *[None] * 6, False, VOLTAGE_ONLY]
-            rows.append([phase, order, *_facts(grid, bus), *voltage])
-        for used, end in enumerate(added.elements(), -spare):
-            pmu, channel = divmod(used, sites.device.channels or added.total())
-            pair = grid.pair_index(bus, end) or 0
-            numbered[end] += 1
-            row: list[Cell] = [phase, order, *_facts(grid, bus)]
-            row += ["existing", None] if used < 0 else [f"new {pmu + 1}", channel + 1]
-            row += [*_facts(grid, end)[:3], numbered[end], int(grid.parallel[pair])]
-            row += [bool(scenario.requirements.measured[pair])]
-            rows.append([*row, origins[pair].reason if pair in origins else None])
+    """Each circuit to wire, and each new PMU that has none, in the order of building."""
+    grid = plan.scenario.grid
+    required = {pair.pair: pair for pair in Measured.of(plan.simulation).pairs()}
+
+    def cells(wire: Wire) -> list[Cell]:
+        pair = int(grid.pair_of[wire.circuit])
+        circuits, need = grid.circuits_of(pair), required.get(pair)
+        which = circuits.index(wire.circuit) + 1, len(circuits)
+        reason = need.reason if need else None
+        return [wire.channel, *_facts(grid, wire.to)[:3], *which, bool(need), reason]
+
+    rows: list[list[Cell]] = []
+    for bus, visit in plan.visits.items():
+        site, numbers = [visit.phase, visit.order, *_facts(grid, bus)], itertools.count(1)
+        for device in visit.installation.devices:
+            name = f"new {next(numbers)}" if device.new else "existing"
+            rows += [[*site, name, *cells(wire)] for wire in device.wires if wire.new]
+            if device.new and not device.wires:
+                rows.append([*site, name, *[None] * 6, False, VOLTAGE_ONLY])
     far_end = ("to bus", "to name", "to kv", "circuit", "of circuits")
     titles = ("phase", "order", *_FACTS, "PMU", "channel", *far_end, "must be measured", "reason")
     return Sheet("Wiring", titles, rows)
@@ -154,17 +157,20 @@ def _wiring_sheet(plan: Plan) -> Sheet:
 def bus_sheet(simulation: Simulation) -> Sheet:
     scenario, grid, study = simulation.scenario, simulation.grid, study_of(simulation.scenario)
     seen_by, inferred = lists_of(simulation.seen_by), inferences(simulation)
-    equipment = _equipment(scenario.sites, simulation.placement)
+    equipment, has_pmu = (
+        Equipment(scenario.sites, simulation.placement),
+        simulation.placement.sites.tolist(),
+    )
     rows: list[list[Cell]] = [
         [
             *_facts(grid, bus),
             SITE_NAMES[scenario.sites.kinds[bus]],
-            bus in equipment,
+            has_pmu[bus],
             LEVEL_NAMES[scenario.requirements.levels[bus]],
             LEVEL_NAMES[simulation.reached[bus]],
             ", ".join(grid.ids[pmu] for pmu in seen_by[bus]),
             through(grid, inferred[bus]) if bus in inferred else None,
-            *equipment.get(bus, [0, None, None]),
+            *(_equipment(grid, equipment[bus]) if has_pmu[bus] else [0, None, None]),
             *[bool(study.buses[bus])] * (not study.is_whole),
         ]
         for bus in np.flatnonzero(grid.real).tolist()
@@ -190,21 +196,9 @@ def curve_sheet(curve: Curve) -> Sheet:
     return Sheet("Curve", titles, rows)
 
 
-def _visits(plan: Plan) -> Iterator[tuple[int, str, int]]:
-    """Each one's number, phase and bus."""
-    visits = ((phase.name, bus) for phase in plan.phases for bus in phase.buses.tolist())
-    return ((order, *visit) for order, visit in enumerate(visits, 1))
-
-
-def _equipment(sites: Sites, placement: Placement) -> dict[int, list[Cell]]:
-    """For each site its PMUs, wiring and free channels, as `sites.existing` reads them."""
-    grid, counts = placement.grid, sites.pmus(placement).tolist()
-    channels = sites.spare + sites.new_pmus(placement) * (sites.device.channels or 0)
-    spare = (channels - placement.wired_at + sites.fleet.wired_at).clip(min=0).tolist()
-    return {
-        bus: [counts[bus], _ids(grid, placement.measures(bus)) or VOLTAGE_ONLY, spare[bus]]
-        for bus in np.flatnonzero(placement.sites).tolist()
-    }
+def _equipment(grid: Grid, site: Installation) -> list[Cell]:
+    """Its PMUs, wiring and free channels, as `sites.existing` reads them."""
+    return [len(site.devices), _ids(grid, site.far_buses()) or VOLTAGE_ONLY, site.spare]
 
 
 def _ids(grid: Grid, buses: Sequence[int]) -> str:

@@ -8,26 +8,16 @@ from itertools import accumulate
 
 from rich.cells import cell_len
 
-from pmuplan.arrays import Flags
 from pmuplan.diagnostics import plural
 from pmuplan.placement.results import Phase, Plan
+from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Heading, Paragraph, table_of
-from pmuplan.report.words import amount, has_prices, priced, voltage, wired_to
+from pmuplan.report.words import amount, far_ends, has_prices, priced, voltage
 from pmuplan.review.reasons import Reasons, pmu_reasons
 from pmuplan.scenario.model import Scenario, Site, Sites
 
 # Columns for the buses named in a reason, so that a row fits in 80.
 _ROOM_FOR_BUSES = 18
-
-
-def work_at(plan: Plan) -> Flags:
-    return plan.placement.beyond(plan.scenario.sites.fleet)
-
-
-def wires_in(phase: Phase) -> int:
-    """The circuits that a phase wires."""
-    added = phase.after.placement.wired_at - phase.after.scenario.sites.fleet.wired_at
-    return int(added[phase.buses].sum())
 
 
 def cost_title(scenario: Scenario) -> str:
@@ -42,22 +32,19 @@ def cost_cell(scenario: Scenario, cost: Decimal) -> str:
 def bill_of_sites(plan: Plan, most: int | None) -> Iterator[Block]:
     scenario, reasons = plan.scenario, pmu_reasons(plan.simulation)
     grid, sites, cost = scenario.grid, scenario.sites, cost_title(scenario)
-    new_pmus = sites.new_pmus(plan.placement)
+    titles, below = ["Build in order", "kV", cost, "Why"], None
+    if is_wired := shows_wiring(scenario):
+        titles, below = ["Build in order", "kV", "PMUs", cost, "Wire to", "Why"], "Why"
 
     def row(bus: int) -> list[str]:
-        pmus = f"{'+' if sites.existing[bus] else ''}{new_pmus[bus]}"
-        wires = "" if sites.are_ideal else wired_to(plan.placement, bus, sites.fleet)
-        return [
-            grid.label(bus),
-            voltage(grid, bus),
-            "" if sites.are_ideal else pmus,
-            cost_cell(scenario, plan.cost_of_pmu[bus]),
-            "" if sites.are_ideal else wires or "(voltage only)",
-            why(plan, reasons, bus),
-        ]
+        visit = plan.visits[bus]
+        work = [cost_cell(scenario, visit.cost)]
+        if is_wired:
+            site = visit.installation
+            pmus = f"{'+' if sites.existing[bus] else ''}{len(site.new_devices)}"
+            work = [pmus, *work, far_ends(grid, site.far_buses(new=True)) or "(voltage only)"]
+        return [grid.label(bus), voltage(grid, bus), *work, why(plan, reasons, bus)]
 
-    titles = ["Build in order", "kV", "PMUs", cost, "Wire to", "Why"]
-    below = None if sites.are_ideal else "Why"
     for number, phase in enumerate(plan.phases, 1):
         yield Heading(f"Phase {number}, {phase.name}: {_phase_total(phase, scenario)}")
         yield from table_of(phase.buses.tolist(), most, titles, row, ["kV", "PMUs", cost], below)
@@ -73,7 +60,7 @@ def bill_of_sites(plan: Plan, most: int | None) -> Iterator[Block]:
 
 def _phase_total(phase: Phase, scenario: Scenario) -> str:
     parts = [plural(phase.new_pmus, "PMU")]
-    parts += [f"{plural(wires_in(phase), 'circuit')} to wire"] * (not scenario.sites.are_ideal)
+    parts += [f"{plural(phase.new_wires, 'circuit')} to wire"] * shows_wiring(scenario)
     parts += [priced(phase.cost, scenario.costs.currency)] * has_prices(scenario)
     budget = "" if phase.rule.budget is None else f" (budget {amount(phase.rule.budget)})"
     return (", ".join(parts) if phase.add else "nothing to build") + budget
@@ -82,7 +69,7 @@ def _phase_total(phase: Phase, scenario: Scenario) -> str:
 def why(plan: Plan, reasons: Reasons, bus: int, room: int = _ROOM_FOR_BUSES) -> str:
     """What the work at a site is for or, where there is none, its rule."""
     sites = plan.scenario.sites
-    if sites.required[bus] or bus not in plan.cost_of_pmu:
+    if sites.required[bus] or bus not in plan.visits:
         return site_rule(sites, bus)
     need = _need(plan, reasons, bus, room)
     if sites.discouraged[bus]:
@@ -114,9 +101,9 @@ def _need(plan: Plan, reasons: Reasons, bus: int, room: int) -> str:
     if bus in reasons.measured:
         far_ends = grid.pairs[reasons.measured[bus]].sum(axis=1) - bus
         return f"must measure {names(far_ends.tolist())}"
-    if scenario.inference.apply and plan.cost_of_pmu[bus]:
+    if scenario.inference.apply and plan.visits[bus].cost:
         return "keeps inference working through an outage"
-    return "adds measurements" + ("" if plan.cost_of_pmu[bus] else " at no cost")
+    return "adds measurements" + ("" if plan.visits[bus].cost else " at no cost")
 
 
 def _within(names: list[str], room: int) -> str:

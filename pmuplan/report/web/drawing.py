@@ -17,6 +17,7 @@ from pmuplan.report.web.lookup import lookup_tables
 from pmuplan.report.web.scenes import Scene
 from pmuplan.report.web.wires import Wires, wires_of
 from pmuplan.report.words import printable
+from pmuplan.review.measured import Measured
 from pmuplan.scenario.model import LEVEL_NAMES, SITE_NAMES, Site
 
 _VOLTAGE_CLASSES = 5
@@ -75,8 +76,10 @@ class Drawing:
         """The highest voltages come last."""
         last, extent, grid = self.scene.last, self.extent, self.extent.grid
         styles, _ = self._voltages
-        measured = extent.at_pairs(last.scenario.requirements.measured).tolist()
-        met = extent.at_pairs(last.placement.measured).tolist()
+        pairs = Measured.of(last)
+        required, unmet = (
+            extent.at_pairs(flags).tolist() for flags in (pairs.required, pairs.unmet)
+        )
         gone = (extent.pairs >= len(last.grid.pairs)).tolist()
         outside = np.all(self._outside[grid.pairs], axis=1).tolist()
         double = (grid.parallel > 1).tolist()
@@ -88,8 +91,8 @@ class Drawing:
                 "double": double[pair],
                 "gone": gone[pair],
                 "outside": outside[pair],
-                "measured": measured[pair],
-                "unmet": measured[pair] and not met[pair],
+                "measured": required[pair],
+                "unmet": unmet[pair],
             }
             for pair, (a, b) in enumerate(grid.pairs.tolist())
         ]
@@ -117,7 +120,7 @@ class Drawing:
         """What any frame shows."""
         scenario, extent = self.scene.last.scenario, self.extent
         placements = [frame.simulation.placement for frame in self.scene.frames]
-        required = scenario.requirements.measured
+        pairs = [Measured.of(frame.simulation) for frame in self.scene.frames]
         watched = extent.studied[: len(scenario.grid)] & scenario.grid.real
         styles = {style for frame in range(len(placements)) for style in self._wires.style(frame)}
         return {
@@ -133,8 +136,8 @@ class Drawing:
             "neighbours": (self._large & self._outside).any(),
             "several": any(bus["count"] for bus in self.buses),
             "wires": {word for style in styles for word in style.split()},
-            "measured": required.any(),
-            "unmet": any((required & ~placement.measured).any() for placement in placements),
+            "measured": pairs[-1].needed > 0,
+            "unmet": any(each.met < each.needed for each in pairs),
             "is_diff": self.scene.before is not None,
         }
 

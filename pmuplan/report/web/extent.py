@@ -16,6 +16,7 @@ from pmuplan.observability.outages import Failure
 from pmuplan.observability.simulation import Simulation
 from pmuplan.report.views.study import study_of
 from pmuplan.report.web.scenes import Scene
+from pmuplan.review.measured import Measured
 from pmuplan.review.reasons import inferences
 
 _TEXT_FACTS = ("ids", "names", "areas", "substations", "tags")
@@ -70,8 +71,7 @@ def extent_of(scene: Scene) -> Extent:
         studied = _padded(studied, len(whole)) | flags_at(were, len(whole))
     drawn = studied | (whole.adjacency @ studied > 0)
     if not drawn.all():
-        measured = np.flatnonzero(scene.last.scenario.requirements.measured)
-        drawn[whole.pairs[measured]] = True
+        drawn[whole.pairs[np.flatnonzero(Measured.of(scene.last).required)]] = True
         drawn[[whole.index[bus] for bus in scene.marks]] = True
         for frame in scene.frames:
             drawn[_far_supports(frame.simulation, studied, drawn)] = True

@@ -16,6 +16,7 @@ from pmuplan.report.web.extent import Extent
 from pmuplan.report.web.scenes import Frame, Scene
 from pmuplan.report.web.wires import Wires
 from pmuplan.report.words import printable, voltage
+from pmuplan.review.measured import Measured
 from pmuplan.scenario.model import LEVEL_NAMES, Level, Site
 
 
@@ -33,7 +34,10 @@ def lookup_tables(scene: Scene, extent: Extent, wires: Wires) -> dict[str, Any]:
         "notes": _notes(scene, extent),
         "existing": np.flatnonzero(extent.at_buses(scenario.sites.existing)).tolist(),
         "pairs": np.column_stack([grid.pairs, grid.parallel])[present].tolist(),
-        "measured": _measured(scene, extent),
+        "measured": {
+            extent.pair_number[pair.pair]: printable(pair.reason or "")
+            for pair in Measured.of(scene.last).pairs()
+        },
         "showsWiring": scene.shows_wiring,
         "wires": np.column_stack([wires.pairs, wires.sites, wires.others, wires.before]).tolist(),
         "outages": list(outages.values()),
@@ -73,7 +77,7 @@ def _frame(frame: Frame, extent: Extent, outage_number: dict[int, int]) -> dict[
     simulation = frame.simulation
     scenario, placement = simulation.scenario, simulation.placement
     pmus = extent.at_buses(scenario.sites.pmus(placement))
-    unmeasured = extent.at_pairs(scenario.requirements.measured & ~placement.measured)
+    unmeasured = extent.at_pairs(Measured.of(simulation).unmet)
     watched = extent.studied[: len(simulation.grid)] & simulation.grid.real
     return {
         "title": printable(frame.title),
@@ -115,13 +119,3 @@ def _notes(scene: Scene, extent: Extent) -> dict[int, list[str]]:
         if reason := requirements.reason(bus):
             notes[number].append(f"Needs {Level(requirements.levels[bus])}: {reason}")
     return {bus: list(map(printable, lines)) for bus, lines in notes.items()}
-
-
-def _measured(scene: Scene, extent: Extent) -> dict[int, str]:
-    """The pairs that must be measured, each with its reason if it has one."""
-    requirements = scene.last.scenario.requirements
-    reasons = {pair: origin.reason for pair, origin in requirements.measured_origins.items()}
-    return {
-        extent.pair_number[pair]: printable(reasons.get(pair) or "")
-        for pair in np.flatnonzero(requirements.measured).tolist()
-    }

@@ -31,6 +31,7 @@ from pmuplan.report.words import amount, has_prices, printable
 from pmuplan.review.audit import Audit
 from pmuplan.review.curve import Curve
 from pmuplan.review.diff import Diff
+from pmuplan.review.measured import Measured
 
 _TEMPLATES = Path(__file__).with_name("templates")
 
@@ -39,7 +40,7 @@ def plan_page(plan: Plan) -> str:
     scene, summary, scenario = plan_scene(plan), figures_of(plan.simulation), plan.scenario
     in_all = f", {summary.pmus:,} in all" * (summary.pmus > summary.new_pmus)
     figures = [(f"{summary.new_pmus:,}", f"new PMUs{in_all}")]
-    if not scenario.sites.are_ideal:
+    if scene.shows_wiring:
         figures.append((f"{summary.new_wires:,}", "circuits to wire"))
     if has_prices(scenario):
         figures.append((amount(summary.cost), summary.currency or "cost"))
@@ -130,10 +131,8 @@ def _figures(simulation: Simulation) -> list[tuple[str, str]]:
     summary = figures_of(simulation)
     at_level = f"{summary.buses - summary.short_buses:,} of {summary.buses:,}"
     figures = [(at_level, "buses at their level")]
-    if asked := int(simulation.scenario.requirements.measured.sum()):
-        figures.append(
-            (f"{asked - summary.unmeasured_pairs:,} of {asked:,}", "required pairs measured")
-        )
+    if (pairs := Measured.of(simulation)).needed:
+        figures.append((f"{pairs.met:,} of {pairs.needed:,}", "required pairs measured"))
     return [*figures, (f"{summary.redundancy:.2f}", "redundancy R")]
 
 

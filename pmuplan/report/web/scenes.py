@@ -12,7 +12,9 @@ import numpy as np
 from pmuplan.arrays import Flags
 from pmuplan.diagnostics import plural
 from pmuplan.observability.simulation import Simulation, simulate
+from pmuplan.placement.earlier import Earlier
 from pmuplan.placement.results import Plan
+from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.views.study import figures_of
 from pmuplan.report.views.work import why
 from pmuplan.report.words import has_prices, money, outlay
@@ -41,7 +43,7 @@ class Scene:
     notes: Mapping[str, str] = field(default_factory=dict)
     marks: Mapping[str, str] = field(default_factory=dict)
     before: Scenario | None = None
-    old_wiring: Mapping[str, Sequence[str]] | None = None
+    old_plan: Earlier | None = None
 
     @property
     def last(self) -> Simulation:
@@ -55,8 +57,7 @@ class Scene:
 
     @property
     def shows_wiring(self) -> bool:
-        """Ideal PMUs wire everything, which needs no marks."""
-        return not all(s.sites.are_ideal for s in (self.last.scenario, self.before) if s)
+        return shows_wiring(self.last.scenario, self.before or self.last.scenario)
 
     def still(self) -> Scene:
         """For a picture, which has no slider."""
@@ -80,11 +81,11 @@ def _frame(title: str, simulation: Simulation) -> Frame:
 def plan_scene(plan: Plan) -> Scene:
     scenario, reasons = plan.scenario, pmu_reasons(plan.simulation)
     notes = {}
-    for bus, cost in plan.cost_of_pmu.items():
+    for bus, visit in plan.visits.items():
         name = scenario.grid.ids[bus]
         work = "Extended" if scenario.sites.existing[bus] else "Built"
         need = "" if scenario.sites.required[bus] else f": {why(plan, reasons, bus, 60)}"
-        notes[name] = f"{work} in phase {plan.phase_of[name]}{outlay(scenario, cost)}{need}"
+        notes[name] = f"{work} in phase {visit.phase}{outlay(scenario, visit.cost)}{need}"
     phases = [_frame(phase.name, phase.after) for phase in plan.phases]
     return Scene([_frame("today", plan.today), *phases], notes)
 
@@ -103,8 +104,8 @@ def diff_scene(diff: Diff) -> Scene:
             if site.old_pmus == site.new_pmus
             else f"The old plan has {plural(site.old_pmus, 'PMU')} here"
         )
-    old_wiring = old.wiring if old and new else None
-    return Scene([_frame(title, simulation)], notes, marks, diff.old.scenario, old_wiring)
+    old_plan = old.by_id if old and new else None
+    return Scene([_frame(title, simulation)], notes, marks, diff.old.scenario, old_plan)
 
 
 def audit_scene(audit: Audit) -> Scene:

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from pmuplan.arrays import Ints
-from pmuplan.grid.model import Grid
 from pmuplan.report.web.extent import Extent
 from pmuplan.report.web.layout import Layout
 from pmuplan.report.web.scenes import Scene
@@ -58,7 +56,7 @@ def wires_of(scene: Scene, extent: Extent) -> Wires:
     wired = [extent.at_pairs(frame.simulation.placement.wired_by_pair) for frame in scene.frames]
     before = extent.at_pairs(scene.last.scenario.sites.fleet.wired_by_pair)
     if scene.before:
-        before = wired[-1] if scene.old_wiring is None else _by_end(scene.old_wiring, grid)
+        before = wired[-1] if scene.old_plan is None else scene.old_plan.wired_by_pair(grid)
     pairs, ends = np.nonzero((sum(wired) + before) * scene.shows_wiring)
     return Wires(
         pairs,
@@ -68,10 +66,3 @@ def wires_of(scene: Scene, extent: Extent) -> Wires:
         [counts[pairs, ends] for counts in wired],
         grid.parallel[pairs],
     )
-
-
-def _by_end(wiring: Mapping[str, Sequence[str]], grid: Grid) -> Ints:
-    """A plan's wiring, which is by id, in the shape of this grid's pairs."""
-    named = [(grid.ids[low], grid.ids[high]) for low, high in grid.pairs.tolist()]
-    counts = [(wiring.get(a, ()).count(b), wiring.get(b, ()).count(a)) for a, b in named]
-    return np.array(counts, dtype=np.int64).reshape(-1, 2)
