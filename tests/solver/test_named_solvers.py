@@ -43,13 +43,17 @@ def under_a_budget(cover):
 def test_a_tested_solver_tells_near_equal_prices_apart(monkeypatch, solver):
     monkeypatch.setattr("pmuplan.solver.highs.SteeredHighs", None)
     clock = clock_of(solver)
-    for seed in range(20 * SEED_FACTOR):
+    for seed in range(12 * SEED_FACTOR):
         cover = near_equal_cover(seed)
         answer = solve(cover, clock)
         assert (answer.proven, answer.score) == (True, cover.items.score(best_of(cover))), seed
         cover, limit, start, optimum = under_a_budget(cover)
         answer = solve(cover, clock, [limit], start)
         assert (answer.proven, answer.score) == (True, optimum), seed
+    # A later step can mend a loose first one by chance, so the price is also minimised alone.
+    for cover in map(near_equal_cover, range(60)):
+        cover = replace(cover, items=Items.plain(cover.items.scores[:1]))
+        assert solve(cover, clock).score == cover.items.score(best_of(cover))
     assert not clock.claimed.is_set()
 
 
