@@ -8,13 +8,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, get_args
 
 from pmuplan.diagnostics import Place, plural, quote, refuse
-from pmuplan.observability.idle_outages import idle_outages
 from pmuplan.placement.results import Plan
 from pmuplan.report.outputs import check_outputs, extension_of, report_of
 from pmuplan.report.views.claims import leftover_in_brief
@@ -43,9 +41,7 @@ def load(source: Source | None = None, *, path: Source | None = None) -> Scenari
     given = path if source is None else source
     if given is None or (source is not None and path is not None):
         raise TypeError("load takes one scenario: a path, or a mapping")
-    scenario = load_scenario(given)
-    idle = tuple(idle_outages(scenario))
-    return replace(scenario, warnings=(*scenario.warnings, *idle)) if idle else scenario
+    return load_scenario(given)
 
 
 def plan(

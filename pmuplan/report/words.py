@@ -7,10 +7,14 @@ from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 
-from pmuplan.diagnostics import some
 from pmuplan.grid.model import Grid
 from pmuplan.observability.outages import Failure, Outages
-from pmuplan.scenario.model import UNIT_COSTS, Scenario
+from pmuplan.scenario.model import Scenario
+from pmuplan.scenario.words import amount as amount
+from pmuplan.scenario.words import has_prices as has_prices
+from pmuplan.scenario.words import money as money
+from pmuplan.scenario.words import named as named
+from pmuplan.scenario.words import price as price
 
 # Control characters, line separators, lone surrogates, and the marks that reorder text.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -21,31 +25,9 @@ def printable(text: str) -> str:
     return UNPRINTABLE.sub(lambda found: " " if found[0] in "\t\n\r" else "\ufffd", text)
 
 
-def amount(value: Decimal, signed: bool = False) -> str:
-    whole, _, cents = f"{value:{'+' if signed and value else ''},f}".partition(".")
-    cents = cents.rstrip("0")
-    return f"{whole}.{cents:0<2}" if cents else whole
-
-
-def money(value: Decimal, currency: str | None, signed: bool = False) -> str:
-    return f"{amount(value, signed)} {currency}" if currency else amount(value, signed)
-
-
 def priced(value: Decimal, currency: str | None) -> str:
     """An amount that reads as one even without a currency."""
     return money(value, currency) if currency else f"cost {amount(value)}"
-
-
-def has_prices(scenario: Scenario) -> bool:
-    """Without them a cost only repeats the number of new PMUs, and reports leave it out."""
-    return scenario.costs != UNIT_COSTS
-
-
-def price(scenario: Scenario, value: Decimal) -> str:
-    """Money or, without prices, the PMUs that it stands for."""
-    if has_prices(scenario):
-        return money(value, scenario.costs.currency)
-    return f"{amount(value)} PMU{'s' * (value != 1)}"
 
 
 def outlay(scenario: Scenario, value: Decimal) -> str:
@@ -55,10 +37,6 @@ def outlay(scenario: Scenario, value: Decimal) -> str:
 
 def voltage(grid: Grid, bus: int) -> str:
     return f"{grid.kv[bus]:g}" if grid.kv[bus] > 0 else ""
-
-
-def named(grid: Grid, buses: Sequence[int], most: int | None = 6) -> str:
-    return some([grid.short_labels[bus] for bus in buses], most or len(buses))
 
 
 def listed(items: Sequence[str]) -> str:

@@ -12,10 +12,9 @@ from pmuplan.placement.optimiser import Optimiser
 from pmuplan.placement.planner import make_plan
 from pmuplan.placement.results import Plan
 from pmuplan.placement.work_order import shows_wiring
-from pmuplan.review.carry import SECTIONS, blended, carried_over
-from pmuplan.review.changes import Change, find_changes
-from pmuplan.review.changes.lock import lock_changes
+from pmuplan.review.changes import blended, carried_over, find_changes, lock_changes
 from pmuplan.review.lock import Lock, plan_with_lock
+from pmuplan.scenario.changes import Change
 from pmuplan.scenario.model import Scenario
 from pmuplan.solver import Clock
 
@@ -82,7 +81,7 @@ def compare(old: Side, new: Side, clock: Clock) -> Diff:
     """A side with a lock gets the plan of `run`. A new side without one stays near the old."""
     carried = carried_over(old.scenario, new.scenario)
     changes = find_changes(old.scenario, carried, new.scenario)
-    sections = [name for name in SECTIONS if any(change.section == name for change in changes)]
+    sections = list(dict.fromkeys(change.section for change in changes))
     if old.is_absent:
         changes.insert(0, Change("grid", f"a new scenario, of {new.scenario.grid.size}", None, ""))
     relocked = list(lock_changes(old.lock, new.lock))

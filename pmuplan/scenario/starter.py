@@ -14,9 +14,9 @@ from pmuplan.files import Files
 from pmuplan.grid.cases import CASES
 from pmuplan.grid.model import ZERO_INJECTION, Grid, natural_key
 from pmuplan.grid.readers.source import Source
-from pmuplan.scenario.sections.grid import read_case, read_grid_file
 from pmuplan.scenario.syntax.spelling import matching_choice
 from pmuplan.scenario.syntax.writer import flow
+from pmuplan.scenario.yaml_grid import read_case, read_grid_file
 
 _TEMPLATE = """\
 # Plan it with `pmuplan run FILE`. Remove the # from the lines that you need.

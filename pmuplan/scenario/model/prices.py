@@ -12,7 +12,7 @@ from pmuplan.arrays import Flags, Ints, flags_at
 from pmuplan.grid.model import Grid
 from pmuplan.scenario.model.placement import Placement
 from pmuplan.scenario.model.sites import Sites
-from pmuplan.scenario.model.units import EXACT, Unit
+from pmuplan.scenario.model.units import Unit
 
 # HiGHS is exact on whole numbers up to this size.
 MAX_UNITS = 10**12
@@ -28,17 +28,11 @@ class CostTable:
     by_bus: Mapping[str, Decimal] = field(default_factory=dict)
     per_substation: Decimal = Decimal(0)
 
-    def pmu_prices(self, grid: Grid, circuits: Ints) -> tuple[list[Decimal | None], Ints]:
-        """The distinct prices of a PMU with so many `circuits` wired, and which each bus has."""
-        kind = np.zeros(len(grid), dtype=np.int64)
+    def pmu_prices(self, grid: Grid) -> tuple[list[Decimal | None], Ints]:
+        """The prices that a PMU may have, and which of them each bus pays."""
+        prices, which = [self.pmu, *self.by_kv.values()], np.zeros(len(grid), dtype=np.int64)
         for number, kv in enumerate(self.by_kv, 1):
-            kind[grid.kv == kv] = number
-        bases = [self.pmu, *self.by_kv.values()]
-        kinds, which = np.unique(circuits * len(bases) + kind, return_inverse=True)
-        prices = []
-        for count, number in (divmod(key, len(bases)) for key in kinds.tolist()):
-            base = bases[number]
-            prices.append(None if base is None else EXACT.fma(self.per_circuit, count, base))
+            which[grid.kv == kv] = number
         for bus, quoted in self.by_bus.items():
             if bus in grid.index:
                 which[grid.index[bus]] = len(prices)
@@ -65,7 +59,7 @@ class Prices:
     @classmethod
     def of(cls, costs: CostTable, sites: Sites) -> Prices:
         grid = sites.grid
-        prices, which = costs.pmu_prices(grid, np.zeros_like(grid.degree))
+        prices, which = costs.pmu_prices(grid)
         used = ((n, prices[n]) for n in np.unique(which[sites.buildable]).tolist())
         in_use = {n: price for n, price in used if price is not None}
         pays_wiring = sites.workable & (sites.unwired > 0) & ~costs.quoted(grid)

@@ -62,7 +62,7 @@ class Scenario:
     costs: CostTable
     inference: InferenceRules
     outages: OutageRules
-    strategy: Strategy
+    strategy: Strategy = field(default_factory=Strategy)
     description: str | None = None
     source: Provenance = field(default_factory=Provenance)
     warnings: tuple[Diagnostic, ...] = ()

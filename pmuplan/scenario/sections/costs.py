@@ -1,39 +1,30 @@
-"""The `costs` section, and the checks that every possible site has a usable price."""
+"""The `costs` section, and the check that every possible site has a usable price."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pmuplan.arrays import Flags
 from pmuplan.diagnostics import Problems, plural, quote, some
-from pmuplan.scenario.model import (
-    EXACT,
-    MAX_DECIMALS,
-    MAX_UNITS,
-    NO_PRICE,
-    UNIT_COSTS,
-    CostTable,
-    Scenario,
-)
+from pmuplan.grid.model import Grid
+from pmuplan.scenario.changes import Change, as_text, per_bus, single
+from pmuplan.scenario.matching import Matching
+from pmuplan.scenario.model import EXACT, MAX_UNITS, NO_PRICE, UNIT_COSTS, CostTable, Scenario
+from pmuplan.scenario.section import Assumption, Loading, Section, exact_amount, present
 from pmuplan.scenario.selection.buses import Selector
 from pmuplan.scenario.syntax.extends import TABLE_KEYS
 from pmuplan.scenario.syntax.nodes import Node, scalar_value
+from pmuplan.scenario.words import has_prices, money
 
 
-def exact_amount(node: Node, problems: Problems, decimals: int = MAX_DECIMALS) -> Decimal:
-    amount = Decimal(node.value)
-    rounded = amount.quantize(Decimal(10) ** -decimals, context=EXACT)
-    if rounded == amount:
-        return amount
-    message = f"{quote(node)} has more than {decimals} decimal places"
-    problems.error("too-precise", message, "round it", node.place)
-    return Decimal(0)
-
-
-def read_costs(root: Node, selector: Selector, problems: Problems) -> CostTable:
-    section = root.get("costs")
+def read(loading: Loading) -> CostTable:
+    section, selector, problems = loading.root.get("costs"), loading.selector, loading.problems
     if section is None:
         return UNIT_COSTS
 
@@ -49,31 +40,6 @@ def read_costs(root: Node, selector: Selector, problems: Problems) -> CostTable:
         by_bus=_by_bus(section, selector, problems),
         per_substation=amount("per_substation") or Decimal(0),
     )
-
-
-def check_prices(scenario: Scenario, section: Node, problems: Problems) -> None:
-    grid = scenario.grid
-    unpriced = scenario.prices.pmu == NO_PRICE
-    if unpriced.any():
-        ids = grid.ids_of(unpriced)
-        voltages = [f"{kv:g}" for kv in np.unique(grid.kv[unpriced & ~np.isnan(grid.kv)])]
-        by_kv = f"add {some(voltages)} to costs.by_kv, " if voltages else ""
-        problems.error(
-            "missing-price",
-            f"no price for {plural(len(ids), 'bus')} that may take "
-            f"a PMU: {some(list(map(quote, ids)))}",
-            f"set costs.pmu, {by_kv}quote them in costs.by_bus, or forbid those sites",
-            section.key_place,
-            ids,
-        )
-    elif not scenario.prices.are_usable:
-        problems.error(
-            "too-precise",
-            f"prices differ by steps of {scenario.prices.unit.amount(1):f}, and the largest is "
-            f"more than {MAX_UNITS:,} such steps, which the solver cannot tell apart",
-            "round the prices; for a site to be avoided, use sites.discouraged, not a huge price",
-            section.key_place,
-        )
 
 
 def _by_kv(section: Node, selector: Selector, problems: Problems) -> dict[float, Decimal]:
@@ -125,3 +91,148 @@ def _quotes(
                 "repeated-key", message, remedy, node.key_place, [selector.grid.ids[bus]]
             )
     return quotes
+
+
+def check(scenario: Scenario, loading: Loading) -> None:
+    grid, section, problems = scenario.grid, loading.root.get("costs"), loading.problems
+    if section is None:
+        return
+    unpriced = scenario.prices.pmu == NO_PRICE
+    if unpriced.any():
+        ids = grid.ids_of(unpriced)
+        voltages = [f"{kv:g}" for kv in np.unique(grid.kv[unpriced & ~np.isnan(grid.kv)])]
+        by_kv = f"add {some(voltages)} to costs.by_kv, " if voltages else ""
+        problems.error(
+            "missing-price",
+            f"no price for {plural(len(ids), 'bus')} that may take "
+            f"a PMU: {some(list(map(quote, ids)))}",
+            f"set costs.pmu, {by_kv}quote them in costs.by_bus, or forbid those sites",
+            section.key_place,
+            ids,
+        )
+    elif not scenario.prices.are_usable:
+        problems.error(
+            "too-precise",
+            f"prices differ by steps of {scenario.prices.unit.amount(1):f}, and the largest is "
+            f"more than {MAX_UNITS:,} such steps, which the solver cannot tell apart",
+            "round the prices; for a site to be avoided, use sites.discouraged, not a huge price",
+            section.key_place,
+        )
+
+
+def write(scenario: Scenario) -> dict[str, Any] | None:
+    if not has_prices(scenario):
+        return None
+    costs = scenario.costs
+    return present(
+        {
+            "currency": costs.currency,
+            "pmu": costs.pmu,
+            "by_kv": {repr(kv).removesuffix(".0"): price for kv, price in costs.by_kv.items()},
+            "per_circuit": costs.per_circuit or None,
+            "by_bus": dict(costs.by_bus),
+            "per_substation": costs.per_substation or None,
+        }
+    )
+
+
+def carry(old: CostTable, new: CostTable, matching: Matching) -> CostTable:
+    """The old prices, and the new ones where it has none."""
+    if old.pmu is not None:
+        return old
+    grid = matching.new
+    quotes = {
+        bus: quote
+        for bus, quote in new.by_bus.items()
+        if bus in grid.index and grid.kv[grid.index[bus]] not in old.by_kv
+    }
+    by_kv, by_bus = {**new.by_kv, **old.by_kv}, {**quotes, **old.by_bus}
+    return replace(old, pmu=new.pmu, by_kv=by_kv, by_bus=by_bus)
+
+
+class _Price(NamedTuple):
+    pmu: Decimal
+    circuit: Decimal  # zero where the wiring is included
+
+    def __str__(self) -> str:
+        wiring = f" and {as_text(self.circuit)} a circuit" if self.circuit else ""
+        return as_text(self.pmu) + wiring
+
+
+def compare(old: Scenario, new: Scenario) -> Iterator[Change]:
+    """An entry of a table that no bus pays is no change."""
+    grid, before, after = new.grid, old.costs, new.costs
+    yield from single("costs", "currency", before.currency, after.currency)
+    yield from single("costs", "cost per substation", before.per_substation, after.per_substation)
+    chosen = _wiring_is_chosen(old) | _wiring_is_chosen(new)
+    was, now = _prices(before, grid, chosen), _prices(after, grid, chosen)
+    differs = [
+        one != other and None not in (one, other) for one, other in zip(was, now, strict=True)
+    ]
+    repriced = grid.real & np.array(differs)
+    has_quote = before.quoted(grid) | after.quoted(grid)
+    quoted = [now[bus] if flag else was[bus] for bus, flag in enumerate(repriced & has_quote)]
+    yield from per_bus("costs", grid, was, quoted, fact="price of ")
+    by_table = np.flatnonzero(repriced & ~has_quote).tolist()
+    yield from _table_changes(before, after, grid, by_table)
+
+
+def _wiring_is_chosen(scenario: Scenario) -> Flags:
+    """Elsewhere a PMU comes with all of its circuits, so only their sum has a meaning."""
+    sites = scenario.sites
+    return (sites.existing | (sites.device.channels is not None)) & (sites.unwired > 0)
+
+
+def _prices(costs: CostTable, grid: Grid, chosen: Flags) -> list[_Price | None]:
+    pmus, which = costs.pmu_prices(grid)
+
+    @cache
+    def price_of(number: int, is_quote: bool, is_chosen: bool, circuits: int) -> _Price | None:
+        if (pmu := pmus[number]) is None:
+            return None
+        each = Decimal(0) if is_quote else costs.per_circuit
+        return (
+            _Price(pmu, each) if is_chosen else _Price(EXACT.fma(each, circuits, pmu), Decimal(0))
+        )
+
+    columns = which, costs.quoted(grid), chosen, grid.degree
+    return list(map(price_of, *(column.tolist() for column in columns)))
+
+
+def _table_changes(
+    old: CostTable, new: CostTable, grid: Grid, buses: list[int]
+) -> Iterator[Change]:
+    listed = sorted({*old.by_kv, *new.by_kv}, reverse=True)
+    entries = [
+        ("price per circuit", old.per_circuit, new.per_circuit, buses),
+        ("price of a PMU", old.pmu, new.pmu, [bus for bus in buses if grid.kv[bus] not in listed]),
+    ]
+    for kv in listed:
+        at_kv = [bus for bus in buses if grid.kv[bus] == kv]
+        prices = old.by_kv.get(kv, old.pmu), new.by_kv.get(kv, new.pmu)
+        entries.append((f"price at {kv:g} kV", *prices, at_kv))
+    for subject, was, now, payers in entries:
+        if payers and was != now:
+            counted = f"{subject} ({plural(len(payers), 'bus')})"
+            yield Change("costs", counted, as_text(was), as_text(now), tuple(grid.ids_of(payers)))
+
+
+def describe(scenario: Scenario) -> Iterator[Assumption]:
+    costs = scenario.costs
+    if not has_prices(scenario):
+        yield "Prices", "none, so the plan has the fewest new PMUs"
+    elif costs.pmu is not None:
+        yield "Price of a PMU", money(costs.pmu, costs.currency)
+    for kv, each in costs.by_kv.items():
+        yield f"Price at {kv:g} kV", money(each, costs.currency)
+    if costs.per_circuit:
+        which = "at the bus" if scenario.sites.are_ideal else "that is newly wired"
+        yield "Per circuit", f"{money(costs.per_circuit, costs.currency)} for each circuit {which}"
+    if costs.by_bus:
+        quotes = [f"{bus}: {money(quote, costs.currency)}" for bus, quote in costs.by_bus.items()]
+        yield "Quotes", some(quotes, 12)
+    if costs.per_substation:
+        yield "Per substation", f"{money(costs.per_substation, costs.currency)} with its first PMU"
+
+
+SECTION = Section("costs", "costs", read, write, compare, carry, describe, check)

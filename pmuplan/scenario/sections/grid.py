@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -9,26 +10,57 @@ from typing import Any
 import numpy as np
 
 from pmuplan.arrays import flags_at
-from pmuplan.diagnostics import Problems, quote, refuse
+from pmuplan.diagnostics import InputError, Problems, plural, quote, refuse, some
 from pmuplan.files import Files
-from pmuplan.grid.cases import case_path
-from pmuplan.grid.circuits import Circuits
-from pmuplan.grid.model import ZERO_INJECTION, Grid, Reading, empty_grid
-from pmuplan.grid.readers.formats import ALIASES, YAML, detect_format, read_grid
+from pmuplan.grid.model import ZERO_INJECTION, Grid, empty_grid
 from pmuplan.grid.readers.source import Source
+from pmuplan.scenario.changes import Change, by_ends, describe_buses, per_bus, per_pair
+from pmuplan.scenario.matching import counterparts
+from pmuplan.scenario.model import Level, Scenario
+from pmuplan.scenario.section import Loading, Section
 from pmuplan.scenario.selection.buses import Selector
-from pmuplan.scenario.selection.circuits import count_circuits, read_line
+from pmuplan.scenario.selection.circuits import count_circuits
 from pmuplan.scenario.syntax.document import Document
-from pmuplan.scenario.syntax.nodes import MAX_YAML_BYTES, Node, parse_yaml, read_encoding
-from pmuplan.scenario.syntax.schema import check_schema, check_version
-from pmuplan.scenario.syntax.spelling import respell
+from pmuplan.scenario.syntax.nodes import Node, read_encoding
 from pmuplan.scenario.tables.reader import Tables
-
-_TEXT_FACTS = {"name": "names", "area": "areas", "substation": "substations"}
-_NUMBER_FACTS = ("kv", "lat", "lon")
+from pmuplan.scenario.yaml_grid import extend_grid, read_case, read_grid_file
 
 
-def build_grid(document: Document, section: Node, files: Files, problems: Problems) -> Grid:
+def read(loading: Loading) -> Grid:
+    document, files, problems = loading.document, loading.files, loading.problems
+    section = loading.root.get("grid")
+    if section is None or _source_is_in_doubt(document, section):
+        # Every bus would be reported as unknown.
+        raise InputError(problems.sorted())
+    whole = _whole_grid(document, section, files, problems)
+    loading.tables = Tables(document, files, whole, problems)
+    grid = _leave_out(whole, section, loading.tables, problems)
+    if not grid.bus_count:
+        problems.raise_errors()
+        remedy = (
+            "leave fewer out"
+            if whole.bus_count
+            else "give it a `file`, a `case`, or `buses` and `lines`"
+        )
+        raise refuse("no-buses", "the grid has no buses", remedy, section.key_place)
+    loading.selector = Selector(grid, problems, whole, loading.tables)
+    return grid
+
+
+def _source_is_in_doubt(document: Document, section: Node) -> bool:
+    if any(document.is_faulty("grid", key) for key in ("file", "case", "format", "columns")):
+        return True
+    named = section.get("file") or section.get("case")
+    return document.is_faulty("extends") or (
+        not named
+        and any(
+            path[:1] == ("grid",) and len(path) == 2 and not section.get("buses")
+            for path in document.faulty
+        )
+    )
+
+
+def _whole_grid(document: Document, section: Node, files: Files, problems: Problems) -> Grid:
     """The grid before `without`."""
     file, case = section.get("file"), section.get("case")
     if file and case:
@@ -38,13 +70,13 @@ def build_grid(document: Document, section: Node, files: Files, problems: Proble
     grid = document.once(
         (*reading, *section.fields("columns").items()),
         problems,
-        lambda found: _read(document, section, files, found),
+        lambda found: _read_source(document, section, files, found),
     )
     additions = (grid, section.get("buses"), section.get("lines"))
-    return document.once(additions, problems, lambda found: _extend(grid, section, found))
+    return document.once(additions, problems, lambda found: extend_grid(grid, section, found))
 
 
-def _read(document: Document, section: Node, files: Files, problems: Problems) -> Grid:
+def _read_source(document: Document, section: Node, files: Files, problems: Problems) -> Grid:
     file, case = section.get("file"), section.text_of("case")
     if file is None:
         return read_case(case) if case else empty_grid()
@@ -62,30 +94,7 @@ def _read(document: Document, section: Node, files: Files, problems: Problems) -
     return grid
 
 
-def read_case(case: str) -> Grid:
-    grid = read_grid_file(Source(case_path(case), Files(), Problems()), YAML)
-    assert grid.reading
-    return replace(grid, reading=replace(grid.reading, file=case, format="bundled case"))
-
-
-def read_grid_file(source: Source, format: str | None = None) -> Grid:
-    format = ALIASES.get(format, format) if format else detect_format(source)
-    if format != YAML:
-        return read_grid(source, format)
-    source.files.check_size(source.path, len(source.data), MAX_YAML_BYTES)
-    root = parse_yaml(source.text, source.problems)
-    check_version(root)
-    if root.get("grid") or root.get("extends"):
-        remedy = (
-            "a grid file has `buses` and `lines` at the top; to build on a scenario, use extends"
-        )
-        raise refuse("not-a-grid", "this is a scenario, not a grid file", remedy, root.place)
-    root = respell(root, "grid", source.problems)
-    grid = _extend(empty_grid(), check_schema(root, "grid", source.problems)[0], source.problems)
-    return replace(grid, reading=Reading(source.label, "YAML", grid.bus_count, len(grid.circuits)))
-
-
-def leave_out(grid: Grid, section: Node, tables: Tables, problems: Problems) -> Grid:
+def _leave_out(grid: Grid, section: Node, tables: Tables, problems: Problems) -> Grid:
     if not section.get("without"):
         return grid
     selector = Selector(grid, problems, tables=tables)
@@ -101,67 +110,87 @@ def leave_out(grid: Grid, section: Node, tables: Tables, problems: Problems) -> 
     return replace(grid, circuits=circuits, tags=tags).tidy(~gone)
 
 
-def _extend(grid: Grid, section: Node, problems: Problems) -> Grid:
-    if buses := section.entries("buses"):
-        grid = _add_buses(grid, buses, problems)
-    if not section.entries("lines"):
-        return grid
-    selector = Selector(grid, problems)
-    added = []
-    for entry in section.entries("lines"):
-        line = read_line(entry, selector)
-        if line and line[0] == line[1]:
-            message = f"the circuit {quote(entry)} joins a bus to itself, and is dropped"
-            problems.warn("self-loop", message, "check its ends", entry.place, [grid.ids[line[0]]])
-        elif line:
-            added.append(line)
-    lines = np.array(added, dtype=np.int64).reshape(-1, 3)
-    circuits = grid.circuits + Circuits.between(lines[:, :2], lines[:, 2])
-    return replace(grid, circuits=circuits).tidy()
+def warn(scenario: Scenario, loading: Loading) -> None:
+    grid = scenario.grid
+    if ids := grid.ids_of((grid.degree == 0) & (scenario.requirements.levels > Level.NONE)):
+        loading.problems.warn(
+            "isolated-bus",
+            f"no circuit reaches {plural(len(ids), 'bus')}: {some(list(map(quote, ids)))}",
+            "only a PMU of its own observes such a bus; if that is not meant, add its circuits "
+            "or list it under grid.without.buses",
+            scenario.source.grid_place,
+            ids,
+        )
 
 
-def _add_buses(grid: Grid, entries: list[Node], problems: Problems) -> Grid:
-    blank: dict[str, Any] = {"ids": "", "tags": frozenset(), "virtual": False}
-    blank |= dict.fromkeys(_TEXT_FACTS.values()) | dict.fromkeys(_NUMBER_FACTS, np.nan)
-    columns = {name: list(getattr(grid, name)) for name in blank}
-    index = dict(grid.index)
-    seen: dict[tuple[int, int], Node] = {}
-    for entry in entries:
-        name = (entry.value["id"] if entry.is_mapping else entry).text
-        bus = index.setdefault(name, len(columns["ids"]))
-        if bus == len(columns["ids"]):
-            for column, value in blank.items():
-                columns[column].append(value)
-            columns["ids"][bus] = name
-        # A file that extends another may add facts to its buses; one file may not repeat itself.
-        first = seen.setdefault((bus, id(entry.source)), entry)
-        if first is not entry:
-            where = f"on line {first.line}" if first.place.line else f"at {first.place}"
-            remedy = f"keep one entry for it; the first is {where}"
-            problems.error(
-                "repeated-bus", f"bus {quote(name)} is listed twice", remedy, entry.place, [name]
+def write(scenario: Scenario) -> dict[str, Any]:
+    grid = scenario.grid
+    lines = [
+        {"from": grid.ids[start], "to": grid.ids[end], "circuits": count}
+        for start, end, count in np.column_stack([grid.pairs, grid.parallel]).tolist()
+    ]
+    return {"buses": list(_buses(grid)), "lines": lines}
+
+
+def _buses(grid: Grid) -> Iterator[dict[str, Any]]:
+    kv, lat, lon = (
+        [
+            None if np.isnan(value) else int(value) if value.is_integer() else value
+            for value in column.tolist()
+        ]
+        for column in (grid.kv, grid.lat, grid.lon)
+    )
+    keys = ("id", "name", "kv", "area", "substation", "lat", "lon", "tags", "virtual")
+    tags = (sorted(tags) or None for tags in grid.tags)
+    virtual = (flag or None for flag in grid.virtual.tolist())
+    columns = (grid.ids, grid.names, kv, grid.areas, grid.substations, lat, lon, tags, virtual)
+    for values in zip(*columns, strict=True):
+        yield {key: value for key, value in zip(keys, values, strict=True) if value is not None}
+
+
+def compare(was: Scenario, now: Scenario) -> Iterator[Change]:
+    old, new = was.grid, now.grid
+    twins = counterparts(old, new)
+    for grid, others, verb, marks in (
+        (new, twins, "added", (None, "")),
+        (old, counterparts(new, old), "removed", ("", None)),
+    ):
+        if buses := np.flatnonzero(others < 0).tolist():
+            yield Change(
+                "grid",
+                f"{describe_buses(grid, buses)} {verb}",
+                marks[0],
+                marks[1],
+                tuple(grid.ids_of(buses)),
             )
-        _set_facts(columns, bus, entry)
-        if np.isnan(columns["lat"][bus]) != np.isnan(columns["lon"][bus]):
-            message = f"bus {quote(name)} has only one of lat and lon"
-            problems.warn(
-                "half-position", message, "give both, to put it on the map", entry.place, [name]
-            )
-    arrays: dict[str, Any] = {name: np.array(columns[name], dtype=float) for name in _NUMBER_FACTS}
-    arrays["virtual"] = np.array(columns["virtual"], dtype=bool)
-    facts: dict[str, Any] = columns | arrays
-    return replace(grid, **facts).tidy()
+    yield from per_pair("grid", "circuit", by_ends(old, old.parallel), by_ends(new, new.parallel))
+    old_facts = _facts(old)
+    for fact, after in _facts(new).items():
+        before = [
+            after[bus] if twin < 0 else old_facts[fact][twin]
+            for bus, twin in enumerate(twins.tolist())
+        ]
+        yield from per_bus("grid", new, before, after, fact=f"{fact} of ")
 
 
-def _set_facts(columns: dict[str, list[Any]], bus: int, entry: Node) -> None:
-    for key, node in entry.fields().items():
-        if key in _TEXT_FACTS:
-            columns[_TEXT_FACTS[key]][bus] = None if node.value is None else node.text or None
-        elif key in _NUMBER_FACTS:
-            columns[key][bus] = np.nan if node.value is None else float(node.value)
-        elif key == "tags":
-            columns["tags"][bus] |= {tag.text for tag in node.entries()}
-        elif key == "virtual":
-            columns["virtual"][bus] = node.value
-            if node.value:
-                columns["tags"][bus] |= {ZERO_INJECTION}
+def _facts(grid: Grid) -> dict[str, Sequence[Any]]:
+    kv, lat, lon = (
+        [None if np.isnan(x) else x for x in column.tolist()]
+        for column in (grid.kv, grid.lat, grid.lon)
+    )
+    virtual = grid.virtual.tolist()
+    return {
+        "kind": ["virtual" if flag else "real" for flag in virtual],
+        "voltage": kv,
+        "name": grid.names,
+        "area": grid.areas,
+        "substation": grid.substations,
+        "tags": [None if flag else tags for tags, flag in zip(grid.tags, virtual, strict=True)],
+        "position": [
+            None if north is None else f"{north} N {east} E"
+            for north, east in zip(lat, lon, strict=True)
+        ],
+    }
+
+
+SECTION = Section("grid", "grid", read, write, compare, lambda old, new, matching: new, warn=warn)

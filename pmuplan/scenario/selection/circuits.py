@@ -1,4 +1,4 @@
-"""Turns lines and pairs into the circuits of the grid, and reads what fails together."""
+"""Turns lines and pairs into the circuits of the grid."""
 
 from __future__ import annotations
 
@@ -10,8 +10,7 @@ import numpy as np
 
 from pmuplan.arrays import Flags, flags_at
 from pmuplan.diagnostics import Place, plural, quote, some
-from pmuplan.grid.model import natural_key
-from pmuplan.scenario.model import Origin, OutageGroup, OutageRules
+from pmuplan.scenario.model import Origin
 from pmuplan.scenario.selection.buses import Selector
 from pmuplan.scenario.syntax.nodes import Node
 
@@ -71,26 +70,6 @@ def select_pairs(
         origin = Origin(entry.place, entry.text_of("reason"))
         origins |= dict.fromkeys(_pairs_of(entry, purpose, selector), origin)
     return flags_at(list(origins), len(selector.grid.pairs)), origins
-
-
-def read_outages(root: Node, selector: Selector) -> OutageRules:
-    groups: dict[str, OutageGroup] = {}
-    names: dict[str, Node] = {}
-    for entry in root.entries("outages", "groups"):
-        name = entry.value["name"]
-        if name.text in names:
-            message = f"two groups are named {quote(name)}"
-            remedy = f"rename one, or join them; the other is at {names[name.text].place}"
-            selector.problems.error("repeated-group", message, remedy, name.place)
-        names.setdefault(name.text, name)
-        circuits = count_circuits(entry.entries("lines"), "take out", selector)
-        groups[name.text] = OutageGroup(name.text, tuple(np.flatnonzero(circuits).tolist()))
-    substations = root.get("outages", "substations")
-    return OutageRules(
-        parallel=select_pairs(root.entries("outages", "parallel"), "take out", selector)[0],
-        groups=tuple(groups[name] for name in sorted(groups, key=natural_key)),
-        substations=bool(substations and substations.value),
-    )
 
 
 def _pairs_of(entry: Node, purpose: str, selector: Selector) -> list[int]:

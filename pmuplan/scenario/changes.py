@@ -16,6 +16,7 @@ from pmuplan.grid.model import Grid
 
 _NAMED = 3  # up to this many buses are named in a change's subject
 _SEPARATE = 4  # up to this many kinds of change to one fact get a line each
+LISTED = 20  # of a site's wiring, or a group's circuits
 
 Ends = tuple[str, str]
 

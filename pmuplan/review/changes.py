@@ -1,0 +1,56 @@
+"""What differs between two scenarios, or two locks, by meaning and not by wording."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from pmuplan.diagnostics import plural, some
+from pmuplan.grid.model import natural_key
+from pmuplan.review.lock import Lock
+from pmuplan.scenario.changes import Change
+from pmuplan.scenario.matching import Matching
+from pmuplan.scenario.model import Scenario
+from pmuplan.scenario.sections import SECTIONS
+
+
+def carried_over(old: Scenario, new: Scenario) -> Scenario:
+    """The new grid under the old rules. What the old grid lacks takes the new scenario's."""
+    matching, carried = Matching(old.grid, new.grid), new
+    for section in SECTIONS:
+        value = section.carry(section.value_in(old), section.value_in(new), matching)
+        carried = section.set_in(carried, value)
+    return carried
+
+
+def blended(carried: Scenario, new: Scenario, keys: Sequence[str]) -> Scenario:
+    """The carried scenario, with these sections from the new one."""
+    blend = carried
+    for section in SECTIONS:
+        blend = section.set_in(blend, section.value_in(new if section.key in keys else carried))
+    return blend
+
+
+def find_changes(old: Scenario, carried: Scenario, new: Scenario) -> list[Change]:
+    """In the order of the sections. `carried` is the old scenario on the new grid."""
+    return [
+        change
+        for section in SECTIONS
+        for change in section.compare(old if section.key == "grid" else carried, new)
+    ]
+
+
+def lock_changes(old: Lock | None, new: Lock | None) -> Iterator[Change]:
+    if old and new:
+        buses = {*old.plan.phases, *new.plan.phases}
+        if ids := sorted((b for b in buses if _entry(old, b) != _entry(new, b)), key=natural_key):
+            subject = f"{plural(len(ids), 'site')} ({some(ids)})"
+            yield Change("lock", subject, "", "changed", tuple(ids))
+    elif new:
+        yield Change("lock", "the lock file", None, "added")
+    elif old:
+        yield Change("lock", "the lock file", "removed", None)
+
+
+def _entry(lock: Lock, bus: str) -> object:
+    phases, wiring = lock.plan.phases, lock.plan.wiring
+    return bus in phases, phases.get(bus), sorted(wiring[bus]) if bus in wiring else None
