@@ -32,13 +32,21 @@ WORLDS = {
 MAXIMISED = {"required", *LEVELS, "measurements"}
 
 
+def _seeded(number, *values):
+    """One seed in eight is quick, and the others are left to CI."""
+    return [
+        pytest.param(*values, seed, marks=[pytest.mark.slow] * (seed > number // 8))
+        for seed in range(number * SEED_FACTOR)
+    ]
+
+
 def seeds(number):
-    return pytest.mark.parametrize("seed", range(number * SEED_FACTOR))
+    return pytest.mark.parametrize("seed", _seeded(number))
 
 
 def worlds(**numbers):
     """So many seeds for each kind of `WORLDS`."""
-    cases = [(kind, seed) for kind in numbers for seed in range(numbers[kind] * SEED_FACTOR)]
+    cases = [case for kind, number in numbers.items() for case in _seeded(number, kind)]
     return pytest.mark.parametrize(("kind", "seed"), cases)
 
 
@@ -123,10 +131,10 @@ def check_valid(world, plan):
     assert {pmu["bus"]: pmu["phase"] for pmu in plan["pmus"] if pmu["phase"]} == phase_of
 
 
-def check_claims(world, plan, rivals):
-    """No score among `rivals` belies a bound, or the word that something is proven."""
-    own, names = score(world, placement_of(plan)), step_names(world)
-    steps = {step["name"]: step for step in plan["steps"]}
+def check_steps(world, placement, shown, rivals):
+    """No score among `rivals` belies a bound, or the word that a step is proven."""
+    own, names = score(world, placement), step_names(world)
+    steps = {step["name"]: step for step in shown}
     assert world.weighted or list(steps) == names
     for number, name in enumerate(names):
         if name == "weighted":
@@ -136,6 +144,11 @@ def check_claims(world, plan, rivals):
         assert sign * exact(step["value"]) == own[number], name
         assert step["bound"] is None or sign * exact(step["bound"]) <= lowest, name
         assert not step["proven"] or step["bound"] == step["value"], name
+    return own, steps
+
+
+def check_claims(world, plan, rivals):
+    own, steps = check_steps(world, placement_of(plan), plan["steps"], rivals)
     assert plan["summary"]["cost_bound"] == (None if world.weighted else steps["cost"]["bound"])
     if plan["status"] == "optimal":
         assert own == min([own, *rivals])

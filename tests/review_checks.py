@@ -4,7 +4,15 @@ from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
-from checks import check_allowed, check_claims, check_valid, closest, is_feasible, placement_of
+from checks import (
+    check_allowed,
+    check_claims,
+    check_steps,
+    check_valid,
+    closest,
+    is_feasible,
+    placement_of,
+)
 from oracle import all_scores, best, buses_of, coverage, exact, pair, score
 
 import pmuplan
@@ -131,9 +139,9 @@ def check_curve(world, curve):
         assert shown["requirements_met"] == world.meets(placement)
         covered.append(coverage(unlimited, placement))
         assert tuple(map(exact, shown["coverage"].values())) == covered[-1][1:]
-        if shown["proven"]:
-            scores = all_scores(unlimited).items()
-            within = (found for p, found in scores if world.cost(p) <= exact(shown["budget"]))
-            assert score(unlimited, placement) == min(within)
+        scores = all_scores(unlimited).items()
+        within = [found for p, found in scores if world.cost(p) <= exact(shown["budget"])]
+        check_steps(unlimited, placement, shown["steps"], within)
+        assert not shown["proven"] or score(unlimited, placement) == min(within)
     assert all(less <= more for less, more in pairwise(covered))
     return all(point.proven for point in curve.points)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pmuplan.placement.check.cautions import cautions
+from pmuplan.placement.check.cautions import cautions, solver_claims
 from pmuplan.placement.check.feasibility import check_feasible
 from pmuplan.placement.earlier import Earlier
 from pmuplan.placement.optimiser import Optimiser
@@ -33,7 +33,12 @@ def make_plan(scenario: Scenario, clock: Clock, earlier: Earlier | None = None) 
         status="optimal" if best.proven and all(phase.proven for phase in phases) else "feasible",
         steps=optimiser.objective.steps(best.score, best.bound),
         phases=phases,
-        diagnostics=(*scenario.warnings, *out_of_reach, *cautions(simulation)),
+        diagnostics=(
+            *scenario.warnings,
+            *out_of_reach,
+            *cautions(simulation),
+            *solver_claims(clock),
+        ),
         simulation=simulation,
         program=best.program,
         placement_proven=best.proven,

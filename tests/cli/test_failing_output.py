@@ -33,6 +33,7 @@ def left_behind():
 
 @pytest.mark.parametrize("unbuffered", ["", "1"])
 @pytest.mark.parametrize("command", ["audit s.yaml", "show s.yaml", "--help"])
+@pytest.mark.slow
 def test_stdout_on_a_full_disk(write, command, unbuffered):
     write(on_path(3))
     with Path("out").open("w") as out:
@@ -51,6 +52,7 @@ def test_stdout_on_a_full_disk(write, command, unbuffered):
         ("a.json", 9000, "True"),
     ],
 )
+@pytest.mark.slow
 def test_a_file_that_cannot_be_written_whole_leaves_every_old_one(write, name, size, lxml):
     write(on_case("ieee118"))
     olds = [write("old", "a.md"), write("old", name)]
@@ -64,6 +66,7 @@ def test_a_file_that_cannot_be_written_whole_leaves_every_old_one(write, name, s
 
 
 @pytest.mark.parametrize("during", ["workbook.printable", "os.fsync"])
+@pytest.mark.slow
 def test_ctrl_c_while_a_workbook_is_written(write, during):
     write(on_path(3))
     old = write("old", "a.xlsx")

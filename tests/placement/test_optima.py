@@ -46,6 +46,7 @@ def rows():
 
 
 @pytest.mark.parametrize(("case", "level", "inference", "optimum"), list(rows()))
+@pytest.mark.slow
 def test_optimum(write, case, level, inference, optimum):
     scenario = (
         on_case(case, level) if case.startswith("ieee") else on_file(matpower_case(case), level)
@@ -64,6 +65,7 @@ def test_the_papers_sum_can_miss_the_least_cost(cli, write, objective, sites, co
     assert (sites_of(plan), plan["summary"]["cost"]) == (sites, cost)
 
 
+@pytest.mark.slow
 def test_the_papers_sum_can_miss_the_most_measurements(cli, write):
     plan = cli.json("run", write(on_file(matpower_case("case2383wp"), objective="weighted")))
     assert (plan["status"], plan["summary"]["pmus"], plan["summary"]["measurements"]) == (

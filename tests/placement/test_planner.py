@@ -90,6 +90,7 @@ def test_an_unproved_run_is_never_worse_than_its_lock(cli, write):
 
 
 @pytest.mark.parametrize("sections", [{}, {"budget": 110}, {"channels": 3}])
+@pytest.mark.slow
 def test_a_proven_plan_does_not_depend_on_what_runs_beside_highs(write, monkeypatch, sections):
     monkeypatch.setattr(settling, "_ROUNDS_OF_CUTS", 0)  # so that there is a search to run beside
     scenario = pmuplan.load(write(on_case("ieee300", "line-n-1", **sections)))

@@ -15,6 +15,7 @@ from checks import (
 )
 from clocks import run_until, stopped_runs
 from oracle import all_scores, score
+from oracle.program import Program
 from support import SEED_FACTOR
 
 import pmuplan
@@ -52,18 +53,21 @@ def test_a_stopped_plan_is_valid_and_claims_no_more_than_is_true(kind, seed):
         check_phases(world, plan)
 
 
+@pytest.mark.slow
 def test_a_proven_plan_is_the_same_whichever_task_ran_out_of_time():
     """Under a budget, the rows that an unfinished search had learnt once moved a tie."""
     task = partial(pmuplan.plan, pmuplan.load(feasible_world(12, "wired").scenario()))
     plan, places = run_until(task)
-    for place in places:
-        other, _ = run_until(task, stop=(place, 1), ending=0.2)
-        assert other.status == "feasible" or other.wiring == plan.wiring
+    others = [run_until(task, stop=(place, 1), ending=0.2)[0] for place in places]
+    proven = [other.wiring for other in others if other.status == "optimal"]
+    assert proven
+    assert proven == [plan.wiring] * len(proven)
 
 
-def check_against_each_other(world, plans):
-    """Too large for brute force, so each plan's bounds must hold for all the other plans."""
+def check_against_the_plain_program(world, plans):
+    """Too large for brute force. Plans that only agreed with each other could all be wrong."""
     scores = [score(world, placement_of(plan)) for plan in plans]
+    assert scores[0] == min(scores) == Program(world).best_score()
     for plan in plans:
         check_claims(world, plan, scores)
 
@@ -71,15 +75,16 @@ def check_against_each_other(world, plans):
 @seeds(3)
 def test_medium_grids_stopped(seed):
     world = feasible_world(seed, "medium")
-    check_against_each_other(world, stopped_plans(world, 6, seed))
+    check_against_the_plain_program(world, stopped_plans(world, 6, seed))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_ieee_cases_stopped(name):
     case, level, facts = CASES[name]
     world = world_of_case(case, level, **facts)
     plans = stopped_plans(world, 4 * SEED_FACTOR, seed=len(name))
-    check_against_each_other(world, plans)
+    check_against_the_plain_program(world, plans)
     assert "feasible" in {plan["status"] for plan in plans}
 
 

@@ -82,6 +82,7 @@ OPTIMA = {
     ("case", "level", "channels", "equations", "pmus", "measurements"),
     [(case, *row) for case, rows in OPTIMA.items() for row in rows],
 )
+@pytest.mark.slow
 def test_optimum(write, case, level, channels, equations, pmus, measurements):
     scenario = (
         on_case(case, level) if case.startswith("ieee") else on_file(matpower_case(case), level)

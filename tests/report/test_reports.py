@@ -180,10 +180,12 @@ def process(*arguments, before="", **environment):
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["validate", ZHEJIANG], ["audit", ZHEJIANG]])
+@pytest.mark.slow
 def test_commands_that_solve_nothing_do_not_import_cvxpy(arguments):
     assert process(*arguments).stderr.strip() == b"False"
 
 
+@pytest.mark.slow
 def test_json_is_clean_utf8_whatever_the_solver_prints_and_the_locale():
     noisy = (
         "import os, highspy\nrun = highspy.Highs.run\nhighspy.Highs.run = "

@@ -40,6 +40,7 @@ def under_a_budget(cover):
 
 
 @pytest.mark.parametrize("solver", engine.TESTED_SOLVERS)
+@pytest.mark.slow
 def test_a_tested_solver_tells_near_equal_prices_apart(monkeypatch, solver):
     monkeypatch.setattr("pmuplan.solver.highs.SteeredHighs", None)
     clock = clock_of(solver)

@@ -9,6 +9,19 @@ import numpy as np
 from pmuplan.diagnostics import Diagnostic, plural, some, warning
 from pmuplan.grid.model import FICTITIOUS
 from pmuplan.observability.simulation import Simulation, Simulator
+from pmuplan.solver import Clock
+
+SOLVER_CLAIM = "solver-claim"
+
+
+def solver_claims(clock: Clock) -> Iterator[Diagnostic]:
+    if clock.claimed.is_set():
+        yield warning(
+            SOLVER_CLAIM,
+            f"{clock.solver} calls its answer optimal. That claim is its own: pmuplan has verified "
+            "the plan, but does not know that this solver tells such close prices apart",
+            "for a proof, leave out --solver",
+        )
 
 
 def cautions(simulation: Simulation) -> Iterator[Diagnostic]:

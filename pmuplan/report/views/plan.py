@@ -10,6 +10,7 @@ import numpy as np
 
 from pmuplan.diagnostics import plural
 from pmuplan.observability.simulation import Simulation
+from pmuplan.placement.check.cautions import SOLVER_CLAIM
 from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
 from pmuplan.placement.work_order import shows_wiring
@@ -93,6 +94,10 @@ def _bought(plan: Plan) -> str:
 
 
 def _doubt(plan: Plan) -> str:
+    if any(found.code == SOLVER_CLAIM for found in plan.diagnostics):
+        return (
+            "Only the solver that you named says that it is best, and pmuplan cannot confirm that."
+        )
     cause = "The search was interrupted" if plan.interrupted else "The time limit ended the search"
     if plan.placement_proven:
         open_phases = [f"'{phase.name}'" for phase in plan.phases if not phase.proven]

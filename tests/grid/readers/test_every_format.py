@@ -154,6 +154,7 @@ def test_a_file_cut_anywhere_is_refused_or_whole_or_doubted(write, name):
         max_size=3,
     )
 )
+@pytest.mark.slow
 def test_a_garbled_file_never_gives_a_traceback(cli, write, name, edits):
     data = (GRIDS / name).read_bytes()
     for where, length, replacement in edits:
@@ -190,6 +191,7 @@ def test_a_garbled_file_never_gives_a_traceback(cli, write, name, edits):
     "content",
     [b"Dear colleague\nsee you soon\n", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", b"", b"[" * 50_000],
 )
+@pytest.mark.slow
 def test_a_file_of_another_kind_is_refused(cli, write, name, content):
     fault = cli.json("validate", write(on_file(write(content, name))), code=1)["diagnostics"][-1]
     assert fault["file"] == name

@@ -244,6 +244,7 @@ def test_names_that_code_changes_are_not_used(read):
     ],
 )
 @pytest.mark.parametrize("in_struct", [True, False])
+@pytest.mark.slow
 def test_further_tables_of_a_mat_file(read, fields, left, in_struct):
     stream = io.BytesIO()
     savemat(stream, {"mpc": TABLES | fields} if in_struct else TABLES | fields)
@@ -255,6 +256,7 @@ def test_too_many_statements_are_refused(write, monkeypatch):
     assert refusal(write, RING + "x = 1;\n" * 10) == ("too-large", 11)
 
 
+@pytest.mark.slow
 def test_matpowers_own_cases_with_code_load_as_their_tables_say(read):
     """Each is read twice: whole, and with everything but its three tables cut out."""
     cases = matpower_case("case9").parent.glob("case*.m")

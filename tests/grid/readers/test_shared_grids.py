@@ -9,7 +9,10 @@ import pmuplan
 
 GRID_FILES = SHARED / "grid-files"
 MISREADS = SHARED / "misreads"
-pytestmark = pytest.mark.skipif(not GRID_FILES.is_dir(), reason="needs ../shared")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not GRID_FILES.is_dir(), reason="needs ../shared"),
+]
 
 
 def expectations():
