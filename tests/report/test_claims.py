@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 from support import SHARED, on_case, on_path
 
 import pmuplan
@@ -76,7 +77,7 @@ def test_outages_that_bear_on_no_bus_warn(cli, write, outages, requirements, inf
 def test_unfunded_work_leads_every_report(cli, write):
     scenario = write(on_path(12, costs={"pmu": 10}, phases=YEARS))
     brief = "with 20 unfunded and 6 buses short"
-    result = cli("run", scenario, "-o", "p.md", "-o", "p.html")
+    result = cli("run", scenario, "-o", "p.md", "-o", "p.html", "-o", "p.xlsx")
     assert result.out.splitlines()[0].endswith(brief)
     assert "`budget: 20`" in result.words
     assert "once 'later' is built too" in result.words
@@ -85,6 +86,9 @@ def test_unfunded_work_leads_every_report(cli, write):
     assert all(brief in text for text in (*others, repr(pmuplan.plan(pmuplan.load(scenario)))))
     left = {"pmus": 2, "cost": 20, "short_buses": 6, "dark_buses": 6}
     assert cli.json("run", scenario)["unfunded"] == left
+    facts = dict(load_workbook("p.xlsx")["Summary"].values)
+    assert (facts["unfunded PMUs"], facts["unfunded cost"]) == (2, 20)
+    assert facts["not met without the unfunded work"].startswith("6 buses ")
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
 from pmuplan.placement.work_order import Equipment, Installation, Wire, shows_wiring
 from pmuplan.report.records import Cell, Sheet
+from pmuplan.report.views.claims import leftover_of
 from pmuplan.report.views.common import area_studied, grid_read, shared_outages, through, unmet
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.study import figures_of, study_of
@@ -69,6 +70,7 @@ def _summary_sheet(plan: Plan) -> Sheet:
         ("proof", None if plan.placement_proven else proof(plan.steps, scenario)),
         ("requirements met", figures.requirements_met),
         ("not met", unmet(figures) or None),
+        *_leftover_facts(plan),
         ("buses", figures.buses),
         ("sites", figures.sites if is_wired else None),
         ("PMUs", figures.pmus),
@@ -83,6 +85,17 @@ def _summary_sheet(plan: Plan) -> Sheet:
         ("SORI", figures.sori),
     ]
     return Sheet("Summary", ("item", "value"), [fact for fact in facts if fact[1] is not None])
+
+
+def _leftover_facts(plan: Plan) -> list[tuple[str, Cell]]:
+    """The other figures count the phase `later` as built, so the sheet must say what it holds."""
+    if not (left := leftover_of(plan)):
+        return []
+    return [
+        (f"{left.state} PMUs", left.phase.new_pmus),
+        (f"{left.state} cost", left.phase.cost if has_prices(plan.scenario) else None),
+        (f"not met without the {left.state} work", unmet(left.before) or None),
+    ]
 
 
 def _phase_sheet(plan: Plan) -> Sheet:
