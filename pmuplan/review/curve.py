@@ -11,9 +11,10 @@ from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.check.cautions import cautions
 from pmuplan.placement.check.feasibility import out_of_reach
 from pmuplan.placement.check.summary import Standing, Summary, standings, summarise
+from pmuplan.placement.earlier import Earlier
 from pmuplan.placement.formulation.objective import Step
 from pmuplan.placement.optimiser import Optimiser
-from pmuplan.review.lock import Lock
+from pmuplan.review.lock import Lock, staleness
 from pmuplan.scenario.model import Scenario
 from pmuplan.solver import Clock
 
@@ -72,12 +73,18 @@ def trace_curve(
         )
     plans = {scenario.prices.unit.amount(full): optimiser.check.simulate(complete.placement)}
     plans |= {point.budget: point.simulation for point in points}
+    # The lock is judged only by a proven plan for the scenario's own budget, as `run` would find.
+    by_budget = dict(zip([None, *ascending], [complete, *choices], strict=True))
+    own, stale = by_budget.get(scenario.strategy.budget), list[Diagnostic]()
+    if lock and own and own.proven and optimiser.judge(own.placement) is not None:
+        plan = Earlier.of(scenario.sites, own.placement, lock.plan.phases)
+        stale += staleness(lock, scenario.sites, plan)
     return Curve(
         scenario,
         scenario.prices.unit.amount(full),
         complete.proven,
         points,
-        (*scenario.warnings, *shortfalls, *_cautions(plans)),
+        (*scenario.warnings, *shortfalls, *_cautions(plans), *stale),
     )
 
 

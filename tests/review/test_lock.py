@@ -27,6 +27,17 @@ def test_lock_is_sorted_stable_and_checked(cli, write):
     assert [d["code"] for d in cli.json("run", scenario)["diagnostics"]] == ["stale-lock"]
 
 
+@pytest.mark.parametrize("budget", [{}, {"budget": 10}])
+def test_a_curve_warns_of_a_stale_lock_as_run_does(cli, write, budget):
+    scenario = write(on_case("ieee14", costs={"pmu": 5}, **budget))
+    cli("lock", scenario)
+    assert cli.json("curve", scenario, "--points", "2")["diagnostics"] == []
+    write(on_case("ieee14", costs={"pmu": 5}, sites={"forbidden": [6]}, **budget))
+    found = cli.json("curve", scenario, "--points", "2")["diagnostics"]
+    assert [one["code"] for one in found] == ["stale-lock"]
+    assert found == cli.json("run", scenario)["diagnostics"]
+
+
 def test_the_pre_commit_hooks_check_a_folder(cli, write):
     hooks = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text())
     validate, check = ([*hook["entry"].split()[1:], *hook["args"]] for hook in hooks)
