@@ -10,6 +10,9 @@ from openpyxl import load_workbook
 from rich.cells import cell_len
 from support import SCENARIOS
 
+import pmuplan
+from pmuplan.review.measured import Measured
+
 # A hub with a double circuit to A. Only the hub takes PMUs, and it has one with a channel to spare.
 STAR = {
     "version": 1,
@@ -157,3 +160,19 @@ def test_the_csv_cut_down_to_what_was_built_is_the_existing_list(cli, write, don
     later = cli.json("run", write(scenario))
     assert later["summary"]["cost"] == (0 if done else plan["summary"]["cost"])
     assert later["pmus"][0]["measures"] == plan["pmus"][0]["measures"]
+
+
+def test_the_plan_holds_each_device_and_wire_and_the_phase_that_meets_a_pair(write):
+    plan = pmuplan.plan(pmuplan.load(write(STAR)))
+    ids, (visit,) = plan.scenario.grid.ids, plan.visits.values()
+    assert (ids[visit.bus], visit.order, visit.cost) == ("H", 1, 205)
+    assert [
+        (device.new, [(ids[wire.to], wire.new, wire.channel) for wire in device.wires])
+        for device in visit.installation.devices
+    ] == [
+        (False, [("A", False, None), ("A", True, None)]),
+        (True, [("B", True, 1), ("C", True, 2)]),
+        (True, [("D", True, 1), ("E", True, 2)]),
+    ]
+    (pair,) = Measured.of(plan.simulation, plan.phases).pairs()
+    assert (pair.circuits, pair.reason, pair.met, pair.phase) == (2, "Code", True, visit.phase)
