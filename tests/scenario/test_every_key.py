@@ -220,3 +220,8 @@ def test_show_and_diff_notice_the_key(write, key):
     assert scenario_document(old) != scenario_document(new)
     assert bool(changes(old, new)) == bool(changes(new, old)) == (key in CHANGES)
     assert changes(new, pmuplan.load(scenario_document(new))) == []
+
+
+def test_diff_notices_spare_channels_at_a_fully_wired_site():
+    old, new = map(loaded, entry("sites.existing", "spare", 1, 2, bus=4, measures=[3]))
+    assert list(map(str, changes(old, new))) == ["spare channels at bus 4: 1 → 2"]

@@ -180,10 +180,10 @@ def compare(carried: Scenario, scenario: Scenario) -> Iterator[Change]:
         for side in (old, new)
     )
     yield from per_bus("sites", grid, was, now, _wiring_text, "circuits measured at ")
-    # These have a meaning only where a circuit is left to wire.
-    extensible = new.existing & (new.unwired > 0)
-    spare = [(side.spare * extensible).tolist() for side in (old, new)]
+    spare = [(side.spare * new.existing).tolist() for side in (old, new)]
     yield from per_bus("sites", grid, spare[0], spare[1], fact="spare channels at ")
+    # A rule on additions has a meaning only where a circuit is left to wire.
+    extensible = new.existing & (new.unwired > 0)
     rules = [(_rules_on_additions(side) * extensible).tolist() for side in (old, new)]
     yield from per_bus("sites", grid, rules[0], rules[1], SITE_NAMES.__getitem__, "additions at ")
 
