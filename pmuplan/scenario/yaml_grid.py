@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from pmuplan.diagnostics import Problems, quote, refuse
+from pmuplan.diagnostics import Place, Problems, quote, refuse
 from pmuplan.files import Files
 from pmuplan.grid.cases import case_path
 from pmuplan.grid.circuits import Circuits
 from pmuplan.grid.model import ZERO_INJECTION, Grid, Reading, empty_grid
 from pmuplan.grid.readers.formats import ALIASES, YAML, detect_format, read_grid
 from pmuplan.grid.readers.source import Source
+from pmuplan.grid.spellings import warn_of_spellings
 from pmuplan.scenario.selection.buses import Selector
 from pmuplan.scenario.selection.circuits import read_line
 from pmuplan.scenario.syntax.nodes import MAX_YAML_BYTES, Node, parse_yaml
@@ -95,10 +96,23 @@ def _add_buses(grid: Grid, entries: list[Node], problems: Problems) -> Grid:
             problems.warn(
                 "half-position", message, "give both, to put it on the map", entry.place, [name]
             )
+    written = {bus: entry for (bus, _), entry in seen.items() if entry.get("substation")}
+    _warn_of_spellings(columns["substations"], written, problems)
     arrays: dict[str, Any] = {name: np.array(columns[name], dtype=float) for name in _NUMBER_FACTS}
     arrays["virtual"] = np.array(columns["virtual"], dtype=bool)
     facts: dict[str, Any] = columns | arrays
     return replace(grid, **facts).tidy()
+
+
+def _warn_of_spellings(
+    substations: list[str | None], written: dict[int, Node], problems: Problems
+) -> None:
+    """Only of the names in these entries: a grid file's reader has warned of its own."""
+    names = [name for bus, name in enumerate(substations) if bus not in written]
+    places = [Place()] * len(names) + [node.value["substation"].place for node in written.values()]
+    found = Problems()
+    warn_of_spellings([*names, *(substations[bus] for bus in written)], places.__getitem__, found)
+    problems.add(*(warning for warning in found.sorted() if warning.place != Place()))
 
 
 def _set_facts(columns: dict[str, list[Any]], bus: int, entry: Node) -> None:
