@@ -29,30 +29,10 @@ class Pmu(NamedTuple):
 
     new: bool
     wires: list[Wire]
-    spare: int  # the channels left free; 0 for a device without a limit
-
-
-class Installation(NamedTuple):
-    """The PMUs at one bus, the existing one first."""
-
-    devices: list[Pmu]
-
-    @property
-    def new_devices(self) -> list[Pmu]:
-        return [device for device in self.devices if device.new]
-
-    @property
-    def spare(self) -> int:
-        return sum(device.spare for device in self.devices)
-
-    def far_buses(self, new: bool | None = None) -> list[int]:
-        """One for each wire, in natural order. `new` keeps only the new wires, or only the old."""
-        wires = (wire for device in self.devices for wire in device.wires)
-        return sorted(wire.to for wire in wires if new in (None, wire.new))
 
 
 class Equipment:
-    """A placement as devices and wires, by bus. A site's record is built only when it is read."""
+    """A placement as devices and wires, held as columns. Records are built only when read."""
 
     def __init__(self, sites: Sites, placement: Placement) -> None:
         self._sites = sites
@@ -66,6 +46,8 @@ class Equipment:
         # One entry for each bus.
         self.wire_counts, self.new_pmus = placement.wired_at, sites.new_pmus(placement)
         self.pmus = sites.pmus(placement)
+        channels = sites.spare + self.new_pmus * (sites.device.channels or 0)
+        self.spare = (channels - placement.wired_at + sites.fleet.wired_at).clip(min=0)
 
     @cached_property
     def _wires(self) -> tuple[list[int], list[tuple[int, int, bool]]]:
@@ -73,23 +55,29 @@ class Equipment:
         columns = self._circuits.tolist(), self.far_buses.tolist(), self._are_new.tolist()
         return [0, *np.cumsum(self.wire_counts).tolist()], list(zip(*columns, strict=True))
 
-    def __getitem__(self, bus: int) -> Installation:
+    def _wires_at(self, bus: int) -> list[tuple[int, int, bool]]:
+        starts, wires = self._wires
+        return wires[starts[bus] : starts[bus + 1]]
+
+    def wired_to(self, bus: int, new: bool | None = None) -> list[int]:
+        """Each wire's far bus, in natural order. `new` keeps only the new wires, or the old."""
+        return [to for _, to, is_new in self._wires_at(bus) if new in (None, is_new)]
+
+    def devices(self, bus: int) -> list[Pmu]:
         """New wires take the spare channels first, and then fill one new PMU after another."""
-        sites, (starts, wires) = self._sites, self._wires
-        here, devices = wires[starts[bus] : starts[bus + 1]], []
+        sites, here, devices = self._sites, self._wires_at(bus), []
         waiting = [(circuit, to) for circuit, to, new in here if new]
         if sites.existing[bus]:
-            spare = int(sites.spare[bus])
-            taken, waiting = waiting[:spare], waiting[spare:]
+            taken, waiting = waiting[: sites.spare[bus]], waiting[sites.spare[bus] :]
             held = [Wire(circuit, to, False, None) for circuit, to, new in here if not new]
             held += [Wire(circuit, to, True, None) for circuit, to in taken]
-            devices.append(Pmu(False, held, spare - len(taken)))
+            devices.append(Pmu(False, held))
         channels = sites.device.channels or len(waiting)
         for _ in range(self.new_pmus[bus]):
             taken, waiting = waiting[:channels], waiting[channels:]
             held = [Wire(circuit, to, True, n) for n, (circuit, to) in enumerate(taken, 1)]
-            devices.append(Pmu(True, held, channels - len(taken)))
-        return Installation(devices)
+            devices.append(Pmu(True, held))
+        return devices
 
 
 @dataclass(frozen=True)
@@ -103,9 +91,9 @@ class Visit:
     equipment: Equipment = field(repr=False)
 
     @property
-    def installation(self) -> Installation:
-        """What stands at the site afterwards."""
-        return self.equipment[self.bus]
+    def devices(self) -> list[Pmu]:
+        """What stands at the site afterwards, the existing PMU first."""
+        return self.equipment.devices(self.bus)
 
 
 def shows_wiring(*scenarios: Scenario) -> bool:

@@ -168,7 +168,7 @@ def test_the_plan_holds_each_device_and_wire_and_the_phase_that_meets_a_pair(wri
     assert (ids[visit.bus], visit.order, visit.cost) == ("H", 1, 205)
     assert [
         (device.new, [(ids[wire.to], wire.new, wire.channel) for wire in device.wires])
-        for device in visit.installation.devices
+        for device in visit.devices
     ] == [
         (False, [("A", False, None), ("A", True, None)]),
         (True, [("B", True, 1), ("C", True, 2)]),

@@ -87,8 +87,8 @@ def _wiring(audit: Audit, most: int | None) -> Iterator[Block]:
     def row(bus: int) -> list[str]:
         return [
             grid.label(bus),
-            far_ends(grid, completed[bus].far_buses(new=False)) or "(voltage only)",
-            far_ends(grid, completed[bus].far_buses(new=True)),
+            far_ends(grid, completed.wired_to(bus, new=False)) or "(voltage only)",
+            far_ends(grid, completed.wired_to(bus, new=True)),
             f"{sites.spare[bus] or ''}",
         ]
 

@@ -181,11 +181,8 @@ def _work(plan: Plan, bus: int) -> str:
     if bus in plan.visits and has_prices(plan.scenario):
         work = f", cost {amount(plan.visits[bus].cost)}"
     if shows_wiring(plan.scenario):
-        site = plan.equipment[bus]
-        pmus, ends = (
-            plural(len(site.devices), "PMU"),
-            far_ends(plan.scenario.grid, site.far_buses()),
-        )
+        pmus = plural(int(plan.equipment.pmus[bus]), "PMU")
+        ends = far_ends(plan.scenario.grid, plan.equipment.wired_to(bus))
         work += f"; {pmus}, {f'wired to {ends}' if ends else 'voltage only'}"
     return work
 

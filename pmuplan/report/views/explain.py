@@ -53,7 +53,7 @@ def _verdict(found: Explanation) -> str:
     exists, visit = scenario.sites.existing[bus], plan.visits.get(bus)
     if visit is None:
         return "has a PMU already" if exists else "gets no PMU"
-    count = len(visit.installation.new_devices)
+    count = sum(device.new for device in visit.devices)
     work = "gets a PMU" if count == 1 else f"gets {count} PMUs"
     if exists:
         work = f"has a PMU, and gets {f'{count} more' if count else 'more wiring'}"
@@ -74,8 +74,8 @@ def _sightings(found: Explanation) -> str:
 
 
 def _own_wiring(found: Explanation) -> str:
-    grid, site = found.scenario.grid, found.plan.equipment[found.bus]
-    today, added = (far_ends(grid, site.far_buses(new)) for new in (False, True))
+    grid, equipment = found.scenario.grid, found.plan.equipment
+    today, added = (far_ends(grid, equipment.wired_to(found.bus, new)) for new in (False, True))
     if not found.scenario.sites.existing[found.bus]:
         return f"Here the plan wires {f'the circuits to {added}' if added else 'no circuit'}."
     measures = f"the circuits to {today}" if today else "the voltage alone"

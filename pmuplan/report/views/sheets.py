@@ -13,7 +13,7 @@ from pmuplan.grid.model import Grid
 from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
-from pmuplan.placement.work_order import Equipment, Installation, Wire, shows_wiring
+from pmuplan.placement.work_order import Equipment, Wire, shows_wiring
 from pmuplan.report.records import Cell, Sheet
 from pmuplan.report.views.claims import leftover_of
 from pmuplan.report.views.common import area_studied, grid_read, shared_outages, through, unmet
@@ -132,12 +132,12 @@ def pmu_sheet(plan: Plan) -> Sheet:
 
     rows = []
     for bus in np.flatnonzero(sites.existing).tolist():
-        count, *wiring = _equipment(grid, fleet[bus])
+        count, *wiring = _equipment(grid, fleet, bus)
         work: list[Cell] = [None, None, Decimal(0), site_rule(sites, bus)]
         rows.append(row(bus, work, [None if bus in plan.visits else count, *wiring]))
     for bus, visit in plan.visits.items():
         work = [visit.phase, visit.order, visit.cost, why(plan, reasons, bus, room=200)]
-        rows.append(row(bus, work, _equipment(grid, visit.installation)))
+        rows.append(row(bus, work, _equipment(grid, plan.equipment, bus)))
     titles = (*_FACTS, "site", "phase", "order", "cost", "reason", "lat", "lon", *_EQUIPMENT)
     return Sheet("PMUs", titles, rows)
 
@@ -157,7 +157,7 @@ def _wiring_sheet(plan: Plan) -> Sheet:
     rows: list[list[Cell]] = []
     for bus, visit in plan.visits.items():
         site, numbers = [visit.phase, visit.order, *_facts(grid, bus)], itertools.count(1)
-        for device in visit.installation.devices:
+        for device in visit.devices:
             name = f"new {next(numbers)}" if device.new else "existing"
             rows += [[*site, name, *cells(wire)] for wire in device.wires if wire.new]
             if device.new and not device.wires:
@@ -183,7 +183,7 @@ def bus_sheet(simulation: Simulation) -> Sheet:
             LEVEL_NAMES[simulation.reached[bus]],
             ", ".join(grid.ids[pmu] for pmu in seen_by[bus]),
             through(grid, inferred[bus]) if bus in inferred else None,
-            *(_equipment(grid, equipment[bus]) if has_pmu[bus] else [0, None, None]),
+            *(_equipment(grid, equipment, bus) if has_pmu[bus] else [0, None, None]),
             *[bool(study.buses[bus])] * (not study.is_whole),
         ]
         for bus in np.flatnonzero(grid.real).tolist()
@@ -209,9 +209,10 @@ def curve_sheet(curve: Curve) -> Sheet:
     return Sheet("Curve", titles, rows)
 
 
-def _equipment(grid: Grid, site: Installation) -> list[Cell]:
+def _equipment(grid: Grid, equipment: Equipment, bus: int) -> list[Cell]:
     """Its PMUs, wiring and free channels, as `sites.existing` reads them."""
-    return [len(site.devices), _ids(grid, site.far_buses()) or VOLTAGE_ONLY, site.spare]
+    wiring = _ids(grid, equipment.wired_to(bus)) or VOLTAGE_ONLY
+    return [int(equipment.pmus[bus]), wiring, int(equipment.spare[bus])]
 
 
 def _ids(grid: Grid, buses: Sequence[int]) -> str:

@@ -37,12 +37,11 @@ def bill_of_sites(plan: Plan, most: int | None) -> Iterator[Block]:
         titles, below = ["Build in order", "kV", "PMUs", cost, "Wire to", "Why"], "Why"
 
     def row(bus: int) -> list[str]:
-        visit = plan.visits[bus]
-        work = [cost_cell(scenario, visit.cost)]
+        work = [cost_cell(scenario, plan.visits[bus].cost)]
         if is_wired:
-            site = visit.installation
-            pmus = f"{'+' if sites.existing[bus] else ''}{len(site.new_devices)}"
-            work = [pmus, *work, far_ends(grid, site.far_buses(new=True)) or "(voltage only)"]
+            wires = far_ends(grid, plan.equipment.wired_to(bus, new=True))
+            pmus = f"{'+' if sites.existing[bus] else ''}{plan.equipment.new_pmus[bus]}"
+            work = [pmus, *work, wires or "(voltage only)"]
         return [grid.label(bus), voltage(grid, bus), *work, why(plan, reasons, bus)]
 
     for number, phase in enumerate(plan.phases, 1):
@@ -99,8 +98,8 @@ def _need(plan: Plan, reasons: Reasons, bus: int, room: int) -> str:
     if bus in reasons.backup:
         return f"N-1 cover for {names(reasons.backup[bus])}"
     if bus in reasons.measured:
-        far_ends = grid.pairs[reasons.measured[bus]].sum(axis=1) - bus
-        return f"must measure {names(far_ends.tolist())}"
+        others = grid.pairs[reasons.measured[bus]].sum(axis=1) - bus
+        return f"must measure {names(others.tolist())}"
     if scenario.inference.apply and plan.visits[bus].cost:
         return "keeps inference working through an outage"
     return "adds measurements" + ("" if plan.visits[bus].cost else " at no cost")
