@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from pmuplan.diagnostics import Diagnostic, some
 from pmuplan.observability.simulation import Simulation
-from pmuplan.placement.check.cautions import cautions
+from pmuplan.placement.check.cautions import cautions, solver_claims
 from pmuplan.placement.check.feasibility import out_of_reach
 from pmuplan.placement.check.summary import Standing, Summary, standings, summarise
 from pmuplan.placement.earlier import Earlier
@@ -84,7 +84,7 @@ def trace_curve(
         scenario.prices.unit.amount(full),
         complete.proven,
         points,
-        (*scenario.warnings, *shortfalls, *_cautions(plans), *stale),
+        (*scenario.warnings, *shortfalls, *solver_claims(clock), *_cautions(plans), *stale),
     )
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
-from support import SHARED, on_case, on_path
+from support import SHARED, needs_layout, on_case, on_path
 
 import pmuplan
 
@@ -74,6 +74,7 @@ def test_outages_that_bear_on_no_bus_warn(cli, write, outages, requirements, inf
         assert [(one["code"], one["line"]) for one in found] == [("idle-outages", 1)] * is_idle
 
 
+@needs_layout
 def test_unfunded_work_leads_every_report(cli, write):
     scenario = write(on_path(12, costs={"pmu": 10}, phases=YEARS))
     brief = "with 20 unfunded and 6 buses short"
