@@ -16,7 +16,9 @@ from pmuplan.grid.model import Grid
 
 _NAMED = 3  # up to this many buses are named in a change's subject
 _SEPARATE = 4  # up to this many kinds of change to one fact get a line each
-LISTED = 20  # of a site's wiring, or a group's circuits
+LISTED = 20  # up to this many circuits of a site or a group are named
+# The `old` and `new` of a change whose subject says it all.
+ADDED, REMOVED = (None, ""), ("", None)
 
 Ends = tuple[str, str]
 
@@ -82,23 +84,12 @@ def per_bus(
         if change[0] != change[1]:
             groups[change].append(bus)
     if fact and len(groups) > _SEPARATE:
-        buses = sorted(bus for group in groups.values() for bus in group)
-        yield Change(
-            section,
-            f"{fact}{describe_buses(grid, buses)}",
-            "",
-            "changed",
-            tuple(grid.ids_of(buses)),
-        )
-        return
-    for (before, after), buses in groups.items():
-        yield Change(
-            section,
-            f"{fact}{describe_buses(grid, buses)}",
-            word(before),
-            word(after),
-            tuple(grid.ids_of(buses)),
-        )
+        lines = [("", "changed", sorted(bus for group in groups.values() for bus in group))]
+    else:
+        lines = [(word(before), word(after), buses) for (before, after), buses in groups.items()]
+    for before, after, buses in lines:
+        subject = fact + describe_buses(grid, buses)
+        yield Change(section, subject, before, after, tuple(grid.ids_of(buses)))
 
 
 def by_ends(grid: Grid, counts: Ints | Flags) -> Counter[Ends]:
@@ -122,10 +113,7 @@ def per_pair(
     new: Counter[Ends],
     verbs: tuple[str, str] = ("added", "removed"),
 ) -> Iterator[Change]:
-    for extra, verb, marks in (
-        (new - old, verbs[0], (None, "")),
-        (old - new, verbs[1], ("", None)),
-    ):
+    for extra, verb, (was, now) in ((new - old, verbs[0], ADDED), (old - new, verbs[1], REMOVED)):
         if extra:
             subject = f"{plural(extra.total(), what)} {verb}: {describe_pairs(extra)}"
-            yield Change(section, subject, marks[0], marks[1], buses_of(extra))
+            yield Change(section, subject, was, now, buses_of(extra))

@@ -12,10 +12,7 @@ from pmuplan.diagnostics import InputError, Problems, refuse
 from pmuplan.files import Files
 from pmuplan.grid.readers.live import is_network
 from pmuplan.scenario.export import scenario_document
-from pmuplan.scenario.model import (
-    Provenance,
-    Scenario,
-)
+from pmuplan.scenario.model import Provenance, Scenario
 from pmuplan.scenario.section import Loading
 from pmuplan.scenario.sections import SECTIONS
 from pmuplan.scenario.syntax.document import LoadedProvenance, read_document

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
-from pmuplan.diagnostics import Diagnostic, InputError, Problems, nearest, quote, refuse, some
+from pmuplan.diagnostics import Diagnostic, Problems, nearest, quote, refuse, some
 from pmuplan.files import Files
 from pmuplan.grid.cases import CASES
 from pmuplan.grid.model import ZERO_INJECTION, Grid, natural_key
@@ -104,17 +103,12 @@ def _seen_from(folder: Path, path: Path) -> Path:
 
 
 def _listed(values: Iterable[str | None]) -> str:
-    counts = Counter(filter(None, values))
-    return some([flow(value) for value in sorted(counts, key=natural_key)], 12)
+    distinct = set(filter(None, values))
+    return some([flow(value) for value in sorted(distinct, key=natural_key)], 12)
 
 
 def _read_file(path: Path, problems: Problems) -> Grid:
-    if (
-        not path.suffix
-        and len(path.parts) == 1
-        and not Files().is_folder(path)
-        and not path.exists()
-    ):
+    if not path.suffix and len(path.parts) == 1 and not Files().exists(path):
         close = nearest(path.name, CASES)
         remedy = f"name a grid file, or one of {', '.join(CASES)}"
         remedy = f"did you mean {quote(close)}? Or {remedy}" if close else remedy
@@ -123,6 +117,5 @@ def _read_file(path: Path, problems: Problems) -> Grid:
     grid = read_grid_file(source)
     if not grid.bus_count:
         raise refuse("no-buses", f"'{source.label}' has no buses in service", "check the file")
-    if problems.errors:
-        raise InputError(problems.sorted())
+    problems.raise_errors()
     return grid

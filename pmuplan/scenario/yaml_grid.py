@@ -44,9 +44,8 @@ def read_grid_file(source: Source, format: str | None = None) -> Grid:
         )
         raise refuse("not-a-grid", "this is a scenario, not a grid file", remedy, root.place)
     root = respell(root, "grid", source.problems)
-    grid = extend_grid(
-        empty_grid(), check_schema(root, "grid", source.problems)[0], source.problems
-    )
+    root, _ = check_schema(root, "grid", source.problems)
+    grid = extend_grid(empty_grid(), root, source.problems)
     return replace(grid, reading=Reading(source.label, "YAML", grid.bus_count, len(grid.circuits)))
 
 
@@ -98,16 +97,15 @@ def _add_buses(grid: Grid, entries: list[Node], problems: Problems) -> Grid:
             )
     written = {bus: entry for (bus, _), entry in seen.items() if entry.get("substation")}
     _warn_of_spellings(columns["substations"], written, problems)
-    arrays: dict[str, Any] = {name: np.array(columns[name], dtype=float) for name in _NUMBER_FACTS}
-    arrays["virtual"] = np.array(columns["virtual"], dtype=bool)
-    facts: dict[str, Any] = columns | arrays
+    facts: dict[str, Any] = {name: np.array(columns[name], dtype=float) for name in _NUMBER_FACTS}
+    facts = columns | facts | {"virtual": np.array(columns["virtual"], dtype=bool)}
     return replace(grid, **facts).tidy()
 
 
 def _warn_of_spellings(
     substations: list[str | None], written: dict[int, Node], problems: Problems
 ) -> None:
-    """Only of the names in these entries: a grid file's reader has warned of its own."""
+    """Warns only of the names in these entries, since a grid file's reader warns of its own."""
     names = [name for bus, name in enumerate(substations) if bus not in written]
     places = [Place()] * len(names) + [node.value["substation"].place for node in written.values()]
     found = Problems()

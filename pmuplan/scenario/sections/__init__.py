@@ -1,19 +1,17 @@
-"""The sections of a scenario, each in a module of its own."""
+"""The sections of a scenario."""
 
 from typing import Any
 
 from pmuplan.scenario.section import Section
 from pmuplan.scenario.sections import (
-    budget,
-    channels,
     costs,
     grid,
     inference,
-    objective,
     outages,
     phases,
     priorities,
     requirements,
+    single_values,
     sites,
 )
 
@@ -24,11 +22,11 @@ SECTIONS: tuple[Section[Any], ...] = (
     requirements.SECTION,
     outages.SECTION,
     sites.SECTION,
-    channels.SECTION,
+    single_values.CHANNELS,
     costs.SECTION,
-    budget.SECTION,
+    single_values.BUDGET,
     priorities.SECTION,
     inference.SECTION,
     phases.SECTION,
-    objective.SECTION,
+    single_values.OBJECTIVE,
 )

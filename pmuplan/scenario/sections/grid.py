@@ -11,10 +11,17 @@ import numpy as np
 
 from pmuplan.arrays import flags_at
 from pmuplan.diagnostics import InputError, Problems, plural, quote, refuse, some
-from pmuplan.files import Files
 from pmuplan.grid.model import ZERO_INJECTION, Grid, empty_grid
 from pmuplan.grid.readers.source import Source
-from pmuplan.scenario.changes import Change, by_ends, describe_buses, per_bus, per_pair
+from pmuplan.scenario.changes import (
+    ADDED,
+    REMOVED,
+    Change,
+    by_ends,
+    describe_buses,
+    per_bus,
+    per_pair,
+)
 from pmuplan.scenario.matching import counterparts
 from pmuplan.scenario.model import Level, Scenario
 from pmuplan.scenario.section import Loading, Section
@@ -27,13 +34,13 @@ from pmuplan.scenario.yaml_grid import extend_grid, read_case, read_grid_file
 
 
 def read(loading: Loading) -> Grid:
-    document, files, problems = loading.document, loading.files, loading.problems
+    document, problems = loading.document, loading.problems
     section = loading.root.get("grid")
     if section is None or _source_is_in_doubt(document, section):
         # Every bus would be reported as unknown.
         raise InputError(problems.sorted())
-    whole = _whole_grid(document, section, files, problems)
-    loading.tables = Tables(document, files, whole, problems)
+    whole = _whole_grid(loading, section)
+    loading.tables = Tables(document, loading.files, whole, problems)
     grid = _leave_out(whole, section, loading.tables, problems)
     if not grid.bus_count:
         problems.raise_errors()
@@ -50,41 +57,36 @@ def read(loading: Loading) -> Grid:
 def _source_is_in_doubt(document: Document, section: Node) -> bool:
     if any(document.is_faulty("grid", key) for key in ("file", "case", "format", "columns")):
         return True
-    named = section.get("file") or section.get("case")
-    return document.is_faulty("extends") or (
-        not named
-        and any(
-            path[:1] == ("grid",) and len(path) == 2 and not section.get("buses")
-            for path in document.faulty
-        )
-    )
+    has_buses = section.get("file") or section.get("case") or section.get("buses")
+    lost_a_key = any(path[:1] == ("grid",) and len(path) == 2 for path in document.faulty)
+    return document.is_faulty("extends") or (lost_a_key and not has_buses)
 
 
-def _whole_grid(document: Document, section: Node, files: Files, problems: Problems) -> Grid:
+def _whole_grid(loading: Loading, section: Node) -> Grid:
     """The grid before `without`."""
     file, case = section.get("file"), section.get("case")
     if file and case:
         remedy = "keep one; to drop an inherited one, set it to null"
         raise refuse("file-and-case", "grid has both `file` and `case`", remedy, case.key_place)
+    document, problems = loading.document, loading.problems
     reading = (file, case, section.get("format"), section.get("encoding"))
-    grid = document.once(
-        (*reading, *section.fields("columns").items()),
-        problems,
-        lambda found: _read_source(document, section, files, found),
-    )
+    key = (*reading, *section.fields("columns").items())
+    grid = document.once(key, problems, lambda found: _read_source(loading, section, found))
     additions = (grid, section.get("buses"), section.get("lines"))
     return document.once(additions, problems, lambda found: extend_grid(grid, section, found))
 
 
-def _read_source(document: Document, section: Node, files: Files, problems: Problems) -> Grid:
-    file, case = section.get("file"), section.text_of("case")
+def _read_source(loading: Loading, section: Node, problems: Problems) -> Grid:
+    document, file, case = loading.document, section.get("file"), section.text_of("case")
     if file is None:
         return read_case(case) if case else empty_grid()
     if file in document.networks:
         return document.networks[file]
     columns = {field: header.text for field, header in section.fields("columns").items()}
     encoding = read_encoding(section.get("encoding"))
-    source = Source(document.path_from(file), files, problems, file.place, encoding, columns)
+    source = Source(
+        document.path_from(file), loading.files, problems, file.place, encoding, columns
+    )
     grid = read_grid_file(source, section.text_of("format"))
     if grid.reading and Path(grid.reading.file).is_absolute():
         # Reports get shared, and where the author keeps files is no part of them.
@@ -134,11 +136,8 @@ def write(scenario: Scenario) -> dict[str, Any]:
 
 def _buses(grid: Grid) -> Iterator[dict[str, Any]]:
     kv, lat, lon = (
-        [
-            None if np.isnan(value) else int(value) if value.is_integer() else value
-            for value in column.tolist()
-        ]
-        for column in (grid.kv, grid.lat, grid.lon)
+        [int(value) if value is not None and value.is_integer() else value for value in column]
+        for column in _numbers(grid)
     )
     keys = ("id", "name", "kv", "area", "substation", "lat", "lon", "tags", "virtual")
     tags = (sorted(tags) or None for tags in grid.tags)
@@ -148,21 +147,19 @@ def _buses(grid: Grid) -> Iterator[dict[str, Any]]:
         yield {key: value for key, value in zip(keys, values, strict=True) if value is not None}
 
 
+def _numbers(grid: Grid) -> list[list[float | None]]:
+    columns = grid.kv, grid.lat, grid.lon
+    return [[None if np.isnan(x) else x for x in column.tolist()] for column in columns]
+
+
 def compare(was: Scenario, now: Scenario) -> Iterator[Change]:
     old, new = was.grid, now.grid
     twins = counterparts(old, new)
-    for grid, others, verb, marks in (
-        (new, twins, "added", (None, "")),
-        (old, counterparts(new, old), "removed", ("", None)),
-    ):
+    sides = (new, twins, "added", ADDED), (old, counterparts(new, old), "removed", REMOVED)
+    for grid, others, verb, (had, has) in sides:
         if buses := np.flatnonzero(others < 0).tolist():
-            yield Change(
-                "grid",
-                f"{describe_buses(grid, buses)} {verb}",
-                marks[0],
-                marks[1],
-                tuple(grid.ids_of(buses)),
-            )
+            subject = f"{describe_buses(grid, buses)} {verb}"
+            yield Change("grid", subject, had, has, tuple(grid.ids_of(buses)))
     yield from per_pair("grid", "circuit", by_ends(old, old.parallel), by_ends(new, new.parallel))
     old_facts = _facts(old)
     for fact, after in _facts(new).items():
@@ -174,10 +171,7 @@ def compare(was: Scenario, now: Scenario) -> Iterator[Change]:
 
 
 def _facts(grid: Grid) -> dict[str, Sequence[Any]]:
-    kv, lat, lon = (
-        [None if np.isnan(x) else x for x in column.tolist()]
-        for column in (grid.kv, grid.lat, grid.lon)
-    )
+    kv, lat, lon = _numbers(grid)
     virtual = grid.virtual.tolist()
     return {
         "kind": ["virtual" if flag else "real" for flag in virtual],

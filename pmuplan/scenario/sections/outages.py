@@ -121,7 +121,7 @@ def carry(old: OutageRules, new: OutageRules, matching: Matching) -> OutageRules
         for group in old.groups
         if (circuits := matching.circuits(group.circuits, namesakes.get(group.name, ())))
     ]
-    # Of a pair with a single circuit, the old scenario had nothing to say.
+    # The old rule had no effect on a pair with a single circuit, so the new rule holds there.
     had_several = matching.by_pair(matching.old.parallel > 1, np.zeros_like(new.parallel))
     parallel = np.where(had_several, matching.by_pair(old.parallel, new.parallel), new.parallel)
     return OutageRules(parallel, tuple(groups), old.substations)
@@ -145,7 +145,7 @@ def compare(carried: Scenario, scenario: Scenario) -> Iterator[Change]:
 
 
 def _groups(rules: OutageRules, grid: Grid, but: OutageRules) -> dict[str, Counter[Ends]]:
-    """By name. A group is its circuits, so one that the other side calls otherwise is left out."""
+    """The groups by name, without those whose circuits are a group in `but`, under any name."""
 
     def circuits(group: OutageGroup) -> tuple[tuple[int, int], ...]:
         return tuple(sorted(grid.pairs_among(group.circuits).items()))

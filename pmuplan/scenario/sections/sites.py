@@ -70,10 +70,8 @@ def _read_fleet(root: Node, selector: Selector) -> Sites:
     grid = selector.grid
     fleet = _settle_fleet(selector.select(root, "sites", "existing"), selector)
     whole = flags_at([bus for bus, pmu in fleet.items() if pmu.wired is None], len(grid))
-    wired, spare = (
-        Placement.fully_wired(grid, whole).wired_by_pair,
-        np.zeros(len(grid), dtype=np.int64),
-    )
+    wired = Placement.fully_wired(grid, whole).wired_by_pair
+    spare = np.zeros(len(grid), dtype=np.int64)
     for bus, pmu in fleet.items():
         spare[bus] = pmu.spare
         for pair, circuits in (pmu.wired or {}).items():
@@ -171,7 +169,7 @@ def compare(carried: Scenario, scenario: Scenario) -> Iterator[Change]:
     yield from per_bus(
         "sites", grid, old.kinds.tolist(), new.kinds.tolist(), SITE_NAMES.__getitem__
     )
-    # Of a PMU that is new to the fleet, only wiring that falls short of all circuits is news.
+    # The wiring of a PMU that is new to the fleet is reported only if it leaves a circuit out.
     rewired = new.existing & np.where(
         old.existing, old.fleet.beyond(new.fleet) | new.fleet.beyond(old.fleet), new.unwired > 0
     )

@@ -23,17 +23,13 @@ def settle(
     claims: list[Claim], selector: Selector, clash: Callable[[Claim, Claim], bool] = _both_by_id
 ) -> dict[int, Claim]:
     """An id beats a filter. Among equals the higher value wins, unless the two `clash`."""
-    winners: dict[int, Claim] = {}
     clashes: dict[tuple[int, int], list[int]] = defaultdict(list)
-    strongest: dict[int, int] = {}
+    strongest: dict[int, int] = {}  # by bus, the rank of the claim that wins it
     ranked = sorted(claims, key=lambda c: (c[1].by_id, c[0], c[1].rank), reverse=True)
     for rank, claim in enumerate(ranked):
         value, selection = claim
         for bus in selection.buses:
-            held = winners.setdefault(bus, claim)
-            if held is claim:
-                strongest[bus] = rank
-                continue
+            held = ranked[strongest.setdefault(bus, rank)]
             rivals = held[0] != value and held[1].by_id == selection.by_id
             if rivals and clash(held, claim):
                 clashes[strongest[bus], rank].append(bus)
@@ -51,7 +47,7 @@ def settle(
             second[1].entry.place,
             ids,
         )
-    return winners
+    return {bus: ranked[rank] for bus, rank in strongest.items()}
 
 
 def apply_claims(winners: dict[int, Claim], values: Ints) -> tuple[Ints, dict[int, Origin]]:

@@ -44,7 +44,11 @@ class Document:
     results: dict[Hashable, tuple[Any, tuple[Diagnostic, ...]]] = field(default_factory=dict)
 
     def path_from(self, node: Node) -> Path:
-        return _path_beside(self.paths.get(node.source), node)
+        """A path is relative to the file that wrote it, and may have Windows' separators."""
+        if "\0" in node.text or not node.text.strip():
+            raise refuse("bad-path", f"{quote(node)} is not a path", "name a file", node.place)
+        writer = self.paths.get(node.source)
+        return (writer.parent if writer else Path()) / node.text.replace("\\", "/")
 
     def is_faulty(self, *keys: str) -> bool:
         return any(path[: len(keys)] == keys for path in self.faulty)
@@ -146,13 +150,6 @@ def _laid_over(base: Document | None, layer: Document, problems: Problems) -> Do
         base.inherited_inputs,
         results=dict(base.results),
     )
-
-
-def _path_beside(writer: Path | None, node: Node) -> Path:
-    """A path is relative to the file that wrote it, and may have Windows' separators."""
-    if "\0" in node.text or not node.text.strip():
-        raise refuse("bad-path", f"{quote(node)} is not a path", "name a file", node.place)
-    return (writer.parent if writer else Path()) / node.text.replace("\\", "/")
 
 
 def _refuse_cycle(path: Path, chain: list[Path], files: Files, place: Place | None) -> None:

@@ -14,6 +14,7 @@ import yaml
 
 from pmuplan.diagnostics import InputError, Place, Problems, quote, refuse
 from pmuplan.files import MEGABYTE, Text
+from pmuplan.scenario.syntax.numbers import whole_if_so
 from pmuplan.scenario.syntax.yaml_errors import MAX_DEPTH, syntax_error, too_deep
 
 MAX_YAML_BYTES = 64 * MEGABYTE
@@ -121,14 +122,14 @@ class Node:
 
 @dataclass(slots=True, eq=False)
 class Piece(Node):
-    """One of the entries that wide commas part. Should `whole` be a bus's id, that is meant."""
+    """A part of a text that was split at commas. If `whole` names a bus, that bus is meant."""
 
     whole: str = ""
 
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Nodes hold no cycles, yet Python would search all of them again and again as they grow."""
+    """Nodes hold no cycles, so the garbage collector's repeated scans of them only cost time."""
     was_running = gc.isenabled()
     gc.disable()
     try:
@@ -160,8 +161,7 @@ def scalar_value(text: str) -> bool | int | Decimal | str | None:
     if _NUMBER.fullmatch(text):
         if text.isdigit():
             return int(text)
-        number = Decimal(text)
-        return int(number) if number == number.to_integral_value() else number
+        return whole_if_so(Decimal(text))
     return int(text, 0) if _OTHER_BASE.fullmatch(text) else text
 
 

@@ -26,7 +26,6 @@ _BOUNDS = {
     "exclusiveMinimum": "above",
     "maximum": "at most",
 }
-_WHICH_N_1 = "say which: 'line-n-1' (any one circuit out) or 'pmu-n-1' (also any one PMU out)"
 _TYPE_NAMES = {
     "string": "text",
     "number": "a number",
@@ -79,9 +78,8 @@ def check_schema(root: Node, name: str, problems: Problems) -> tuple[Node, set[N
             faulty.add(_removable(path))
     if not root.is_mapping:
         problems.raise_errors()
-    return _without(
-        root, (), faulty, {path[:n] for path in faulty for n in range(len(path))}
-    ), faulty
+    above = {path[:depth] for path in faulty for depth in range(len(path))}
+    return _without(root, (), faulty, above), faulty
 
 
 @cache
@@ -159,9 +157,7 @@ def _explain(
     known = list(rule.get("properties", {}))
     if fault.validator == "additionalProperties" and known != ["add", "remove"]:
         for key in [key for key in node.value if key not in known]:
-            remedy = suggest(key, known)
-            if _is_n_1(key) and "line-n-1" in known:
-                remedy = _WHICH_N_1
+            remedy = _suggest(key, known)
             if ":" in key or "：" in key:
                 remedy = "write `key: value`, with a plain colon and a space after it"
             message = f"unknown key {quote(key)}" + (f" in {_name(path)}" if path else "")
@@ -184,9 +180,7 @@ def _describe(
     example = f"for example: {_example_at(path, schema)}"
     if keyword == "enum":
         choices = [str(choice) for choice in wanted if choice]
-        is_n_1 = _is_n_1(node.text) and "line-n-1" in choices
-        remedy = _WHICH_N_1 if is_n_1 else suggest(str(node), choices)
-        return "unknown-value", f"{name} cannot be {typed}", remedy
+        return "unknown-value", f"{name} cannot be {typed}", _suggest(str(node), choices)
     if keyword == "const":
         return "unknown-value", f"{name} cannot be {typed}", f"write `{path[-1]}: {wanted}`"
     if keyword in _BOUNDS:
@@ -217,8 +211,10 @@ def _describe(
     return "wrong-type", f"{name} must be {expected}, not {typed}", example
 
 
-def _is_n_1(text: str) -> bool:
-    return bool(re.fullmatch(r"n\W*_?1", text.strip(), re.IGNORECASE))
+def _suggest(typed: str, choices: list[str]) -> str:
+    if "line-n-1" in choices and re.fullmatch(r"n\W*_?1", typed.strip(), re.IGNORECASE):
+        return "say which: 'line-n-1' (any one circuit out) or 'pmu-n-1' (also any one PMU out)"
+    return suggest(typed, choices)
 
 
 def _number_remedy(text: str) -> str:

@@ -52,11 +52,7 @@ def flow(value: Any) -> str:
 
 
 def _escaped(character: str) -> str:
+    if character.isprintable():
+        return character
     code = ord(character)
-    return (
-        character
-        if character.isprintable()
-        else f"\\u{code:04x}"
-        if code < 0x10000
-        else f"\\U{code:08x}"
-    )
+    return f"\\u{code:04x}" if code < 0x10000 else f"\\U{code:08x}"

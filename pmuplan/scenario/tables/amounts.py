@@ -59,5 +59,5 @@ class Amounts:
 
 
 def _is_stored_number(cell: str, table: Table) -> bool:
-    """A workbook's numbers come with a dot, whatever the marks in its cells of text."""
+    """A workbook's numeric cells always come with a decimal dot, whatever its text cells use."""
     return not table.separator and bool(re.fullmatch(r"[0-9]+\.(?:0|[0-9]*[1-9])", cell))

@@ -6,14 +6,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from pmuplan.diagnostics import quote, refuse, some, suggest
-from pmuplan.grid.readers.tables.files import Sheets, Table
+from pmuplan.grid.readers.source import Source
+from pmuplan.grid.readers.tables.files import Sheets, Table, sheets_of
 from pmuplan.grid.readers.tables.headers import GRID_HEADERS
 from pmuplan.scenario.syntax.nodes import Node
 from pmuplan.scenario.tables.price_column import price_columns
-from pmuplan.scenario.tables.wiring import (
-    lists_channels,
-    wiring_field,
-)
+from pmuplan.scenario.tables.wiring import lists_channels, wiring_field
 
 _COUNTERS = ("id", "number", "编号")  # these may just count the rows
 _SYNONYMS = {
@@ -45,7 +43,30 @@ NAMING = ("bus", "name", "substation")
 DETAILS = {"existing": ("measures", "spare"), "priorities": ("weight",), "by_bus": ("cost",)}
 
 
-def pick_sheet(sheets: Sheets, entry: Node, purpose: str) -> Table:
+def find_table(source: Source, entry: Node, purpose: str, stated: Mapping[str, Node]) -> Table:
+    """The sheet that is meant, with every column that it needs. `stated` is `entry`'s `columns`."""
+    known = FLEET_HEADERS if purpose == "existing" else HEADERS
+    if stated.keys() & set(NAMING):  # then no other column may overrule it
+        known = {key: known[key] for key in known if key not in ("bus", "name", "number")}
+    table = _pick_sheet(sheets_of(source, known), entry, purpose)
+    titles = some([quote(title) for title in table.header[1] if title], 12) or "none"
+    for field, node in stated.items():
+        if not table.has(field):
+            message = f"'{source.label}' has no column {quote(node)}"
+            raise refuse("missing-column", message, f"its headers are {titles}", node.place)
+    if purpose == "by_bus" and "cost" not in stated:
+        table = _with_cost_column(table)
+    if lacking := _lacks(table, purpose):
+        remedy = (
+            f"its headers are {titles}: head one `{lacking}`, or name it beside `file`, "
+            f"as in `columns: {{{lacking}: HEADER}}`{table.header_limit}"
+        )
+        place = table.place(table.header[0])
+        raise refuse("missing-column", f"no column gives the {lacking}", remedy, place)
+    return table
+
+
+def _pick_sheet(sheets: Sheets, entry: Node, purpose: str) -> Table:
     names = {name.strip().casefold(): name for name in sheets}
     if (stated := entry.get("sheet")) and "" not in sheets:
         if stated.text.strip().casefold() not in names:
@@ -55,7 +76,7 @@ def pick_sheet(sheets: Sheets, entry: Node, purpose: str) -> Table:
     for name in {"existing": ("existing", "pmus"), "by_bus": ("quotes",)}.get(purpose, (purpose,)):
         if name in names:
             return sheets[names[name]]()
-    fitting = [name for name, table in sheets.items() if not lacks(table(), purpose)]
+    fitting = [name for name, table in sheets.items() if not _lacks(table(), purpose)]
     if len(fitting) > 1 or not sheets:
         message = f"{len(fitting)} sheets of {quote(entry.value['file'])} could be meant"
         remedy = f"add `sheet` beside `file`, with one of: {some(fitting, 14)}"
@@ -63,7 +84,7 @@ def pick_sheet(sheets: Sheets, entry: Node, purpose: str) -> Table:
     return sheets[next(iter(fitting or sheets))]()
 
 
-def lacks(table: Table, purpose: str) -> str | None:
+def _lacks(table: Table, purpose: str) -> str | None:
     if not any(map(table.has, (*NAMING, "number"))):
         return "bus"
     return (
@@ -71,7 +92,7 @@ def lacks(table: Table, purpose: str) -> str | None:
     )
 
 
-def with_cost_column(table: Table) -> Table:
+def _with_cost_column(table: Table) -> Table:
     found = price_columns(table)
     if len(found) > 1 or (not found and table.has("cost")):
         titles = [quote(table.header[1][at]) for at in found or [table.columns["cost"]]]

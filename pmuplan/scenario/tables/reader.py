@@ -13,7 +13,7 @@ from pmuplan.files import Files
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.source import Source
 from pmuplan.grid.readers.tables.cells import TOTALS, Cells
-from pmuplan.grid.readers.tables.files import Table, sheets_of
+from pmuplan.grid.readers.tables.files import Table
 from pmuplan.grid.readers.tables.headers import simplified
 from pmuplan.scenario.model import TableReading
 from pmuplan.scenario.syntax.document import Document
@@ -22,14 +22,10 @@ from pmuplan.scenario.syntax.numbers import Currency, whole_if_so
 from pmuplan.scenario.tables.amounts import Amounts, bad_cell
 from pmuplan.scenario.tables.columns import (
     DETAILS,
-    FLEET_HEADERS,
-    HEADERS,
     NAMING,
+    find_table,
     ignored_columns,
-    lacks,
-    pick_sheet,
     used_columns,
-    with_cost_column,
 )
 from pmuplan.scenario.tables.names import RowNames
 from pmuplan.scenario.tables.status import Statuses
@@ -134,7 +130,7 @@ class Tables:
         return rows
 
     def _warn_of_states(self, table: Table, doubted: dict[int, str], is_fleet: bool) -> None:
-        """Only a fleet is thinned: elsewhere the state may be the bus's, or the rule's."""
+        """Only a fleet loses such rows, since elsewhere the state may be of the bus or the rule."""
         if doubted:
             states = some([f"{n:,} with {state}" for state, n in Counter(doubted.values()).items()])
             outcome = "left out of the existing PMUs" if is_fleet else "read like any other"
@@ -151,27 +147,7 @@ class Tables:
         if not source.data.strip():
             remedy = "check that it was saved; a table of no buses still needs its header"
             raise refuse("empty-file", "the file is empty", remedy, Place(source.label, 1))
-        known = FLEET_HEADERS if purpose == "existing" else HEADERS
-        if stated.keys() & set(NAMING):  # then no other column may overrule it
-            known = {
-                key: titles for key, titles in known.items() if key not in ("bus", "name", "number")
-            }
-        table = pick_sheet(sheets_of(source, known), entry, purpose)
-        titles = some([quote(title) for title in table.header[1] if title], 12) or "none"
-        for field, node in stated.items():
-            if not table.has(field):
-                message = f"'{source.label}' has no column {quote(node)}"
-                raise refuse("missing-column", message, f"its headers are {titles}", node.place)
-        if purpose == "by_bus" and "cost" not in stated:
-            table = with_cost_column(table)
-        if lacking := lacks(table, purpose):
-            remedy = (
-                f"its headers are {titles}: head one `{lacking}`, or name it beside `file`, "
-                f"as in `columns: {{{lacking}: HEADER}}`{table.header_limit}"
-            )
-            place = table.place(table.header[0])
-            raise refuse("missing-column", f"no column gives the {lacking}", remedy, place)
-        return table
+        return find_table(source, entry, purpose, stated)
 
     def _with_ids(self, table: Table) -> Table:
         if table.has("bus") or not table.has("number"):

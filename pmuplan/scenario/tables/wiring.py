@@ -87,21 +87,19 @@ def join_channels(rows: list[tuple[Cells, Facts]], problems: Problems) -> list[t
 
 
 def warn_of_unread_wiring(table: Table, ignored: Sequence[str], problems: Problems) -> None:
-    """To pass over such a column is to claim circuits that nobody measures."""
+    """Ignoring a column of wiring would credit the PMUs with circuits they do not measure."""
+    assumed = "each PMU is taken to measure all its circuits"
     if titles := [title for title in ignored if not _NOT_WIRING.fullmatch(simplified(title))]:
-        problems.warn(
-            "unread-column",
-            f"column {some(list(map(quote, titles)))} is not read, "
-            "so each PMU is taken to measure all its circuits",
+        message = f"column {some(list(map(quote, titles)))} is not read, so {assumed}"
+        remedy = (
             f"if it lists neighbours, add `columns: {{measures: {titles[0]}}}` beside `file`; "
-            "if each PMU does measure all, add a blank column `measures`",
-            table.place(table.header[0]),
+            "if each PMU does measure all, add a blank column `measures`"
         )
     elif table.has("spare"):
-        problems.warn(
-            "unread-column",
-            "no column says what is measured, so each PMU is taken to measure all its circuits, "
-            "and its spare channels play no part",
-            "head the column of neighbours `measures`, or name it in `columns` beside `file`",
-            table.place(table.header[0]),
+        message = (
+            f"no column says what is measured, so {assumed}, and its spare channels play no part"
         )
+        remedy = "head the column of neighbours `measures`, or name it in `columns` beside `file`"
+    else:
+        return
+    problems.warn("unread-column", message, remedy, table.place(table.header[0]))
