@@ -6,6 +6,7 @@ A command passes a `clock` in place of the first two, to show progress and hear 
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Iterable, Mapping
 from decimal import Decimal, InvalidOperation
@@ -14,9 +15,9 @@ from typing import Any, get_args
 
 from pmuplan.diagnostics import Place, plural, quote, refuse
 from pmuplan.placement.results import Plan
-from pmuplan.report.outputs import check_outputs, extension_of, report_of
+from pmuplan.report.outputs import Result, check_outputs, extension_of, report_of
 from pmuplan.report.views.claims import leftover_in_brief
-from pmuplan.report.words import amount, outlay
+from pmuplan.report.words import outlay
 from pmuplan.review.audit import Audit, audit_fleet
 from pmuplan.review.curve import Curve, trace_curve
 from pmuplan.review.diff import Diff, Side, compare
@@ -24,9 +25,9 @@ from pmuplan.review.explain import Explanation, explain_bus
 from pmuplan.review.lock import Lock, plan_with_lock, read_lock
 from pmuplan.scenario.loader import load_scenario
 from pmuplan.scenario.model import Scenario
+from pmuplan.scenario.words import amount
 from pmuplan.solver import Clock, choose_solver
 
-Result = Plan | Audit | Diff | Explanation | Curve
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 _TIME_LIMIT = 60.0
@@ -115,7 +116,8 @@ def curve(
 
 def to_dict(result: Result) -> dict[str, Any]:
     """The JSON document of the result's command, as `json.loads` would give it."""
-    return report_of(result).document()
+    document: dict[str, Any] = json.loads(report_of(result).render("json"))
+    return document
 
 
 def write(result: Result, path: str | os.PathLike[str], *, everything: bool = False) -> None:
@@ -195,11 +197,9 @@ def _in_brief(result: Result) -> str:
 
 
 def _in_a_notebook(result: Result) -> str:
-    from pmuplan.report.web.notebook import notebook_html  # jinja2 is slow to import
-
-    return notebook_html(result)
+    return report_of(result).in_a_notebook()
 
 
-# Results are data of the layers below the reports, so they learn here to show themselves.
+# The layers that define the results may not import the reports, so their display is set here.
 for _kind in get_args(Result):
     _kind.__repr__, _kind._repr_html_ = _in_brief, _in_a_notebook

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
 
@@ -18,12 +18,10 @@ from pmuplan.files import Files
 from pmuplan.placement.check.feasibility import check_feasible
 from pmuplan.placement.planner import make_plan
 from pmuplan.report.formats.json_text import to_json
-from pmuplan.report.outputs import extension_of
-from pmuplan.report.views.claims import leftover_in_brief
+from pmuplan.report.outputs import Result, extension_of
+from pmuplan.report.views.claims import leftover_in_brief, total, verdict_on
 from pmuplan.report.views.common import grid_read
 from pmuplan.report.views.documents import diagnostics_document
-from pmuplan.report.views.study import figures_of
-from pmuplan.report.words import outlay
 from pmuplan.review.diff import Side
 from pmuplan.review.history import side_at
 from pmuplan.review.lock import check_lock, lock_path, read_lock, write_lock
@@ -37,12 +35,13 @@ from pmuplan.solver import Clock
 __all__ = ["Output", "Solving"]  # for `commands`, which imports nothing else that is slow
 
 
-def run(path: Path, solving: Solving, output: Output) -> None:
+def solve(work: Callable[..., Result], path: Path, solving: Solving, output: Output) -> None:
+    """`work` is a function of `api` that takes a scenario and a clock."""
     with output.reporting_failure():
         scenario = _load(path, output)
         with solving.clock(scenario) as clock:
-            plan = api.plan(scenario, clock=clock)
-        output.deliver(plan)
+            result = work(scenario, clock=clock)
+        output.deliver(result)
 
 
 def validate(paths: Sequence[Path], output: Output) -> None:
@@ -65,10 +64,8 @@ def validate(paths: Sequence[Path], output: Output) -> None:
             errors = plural(
                 sum(problem.severity == "error" for problem in failure.diagnostics), "error"
             )
-            verdicts.append(
-                f"{path}: "
-                f"{'the requirements cannot be met' if failures[-1] is Exit.UNMET else errors}."
-            )
+            is_unmet = failures[-1] is Exit.UNMET
+            verdicts.append(f"{path}: {'the requirements cannot be met' if is_unmet else errors}.")
     output.diagnose(list(found))
     if output.format == "json":
         output.write(to_json(diagnostics_document(found)))
@@ -136,10 +133,8 @@ def _write_lock(scenario: Scenario, clock: Clock) -> tuple[Sequence[Diagnostic],
     locked = read_lock(scenario)
     plan = make_plan(scenario, clock, locked.plan if locked else None)
     write_lock(plan)
-    proof = "proven optimal" if plan.status == "optimal" else "not proven best"
     unmet = "" if plan.requirements_met else ", with requirements unmet"
-    total = plural(figures_of(plan.simulation).pmus, "PMU") + outlay(scenario, plan.cost)
-    return plan.diagnostics, f"{total}, {proof}{unmet}{leftover_in_brief(plan)}."
+    return plan.diagnostics, f"{total(plan)}, {verdict_on(plan)}{unmet}{leftover_in_brief(plan)}."
 
 
 def audit(path: Path, pmus: Sequence[str] | None, output: Output) -> None:
@@ -149,26 +144,8 @@ def audit(path: Path, pmus: Sequence[str] | None, output: Output) -> None:
     raise typer.Exit(0 if result.requirements_met else Exit.UNMET)
 
 
-def explain(path: Path, bus: str, solving: Solving, output: Output) -> None:
-    with output.reporting_failure():
-        scenario = _load(path, output)
-        with solving.clock(scenario) as clock:
-            result = api.explain(scenario, bus, clock=clock)
-        output.deliver(result)
-
-
-def curve(
-    path: Path, points: int, budgets: Sequence[Decimal] | None, solving: Solving, output: Output
-) -> None:
-    with output.reporting_failure():
-        scenario = _load(path, output)
-        with solving.clock(scenario) as clock:
-            result = api.curve(scenario, budgets, points=points, clock=clock)
-        output.deliver(result)
-
-
 def amounts(typed: Sequence[str]) -> list[Decimal]:
-    """Spelt as in a scenario, but that a comma parts one from the next."""
+    """Amounts are spelt as in a scenario, except that a comma separates one from the next."""
     if any(re.fullmatch(r"0[0-9]{2}", text) for text in typed[1:]):
         remedy = "a comma parts the budgets, so write each without one, as in 500000,2e6,4.5M"
         raise typer.BadParameter(remedy, param_hint="--budgets")

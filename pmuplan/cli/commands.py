@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -78,13 +79,11 @@ def run(
     everything: Everything = False,
 ) -> None:
     """Find the best plan, verify it and report it."""
+    from pmuplan import api
     from pmuplan.cli import actions
 
-    actions.run(
-        scenario,
-        actions.Solving(time_limit, solver),
-        actions.Output(format.value, output or (), everything),
-    )
+    printed = actions.Output(format, output or (), everything)
+    actions.solve(api.plan, scenario, actions.Solving(time_limit, solver), printed)
 
 
 @app.command(epilog=_examples("validate s.yaml", "validate scenarios"))
@@ -92,7 +91,7 @@ def validate(scenarios: ScenarioFiles, format: Annotated[Plain, FORMAT] = Plain.
     """Report every problem in the files. Solves nothing."""
     from pmuplan.cli import actions
 
-    actions.validate(scenarios, actions.Output(format.value))
+    actions.validate(scenarios, actions.Output(format))
 
 
 @app.command(epilog=_examples("show scenarios/zhejiang-ningbo.yaml -o flat.yaml"))
@@ -104,7 +103,7 @@ def show(
     """Print the scenario resolved into one file."""
     from pmuplan.cli import actions
 
-    actions.show(scenario, output, actions.Output(format.value))
+    actions.show(scenario, output, actions.Output(format))
 
 
 @app.command(epilog=_examples("init ieee118 -o s.yaml", "init grids/east.raw -o east.yaml"))
@@ -159,14 +158,8 @@ def diff(
     from pmuplan.cli import actions
 
     revision = None if new else "HEAD" if against is None else against
-    actions.diff(
-        old,
-        new or old,
-        revision,
-        exit_code,
-        actions.Solving(time_limit, solver),
-        actions.Output(format.value, output or (), everything),
-    )
+    printed = actions.Output(format, output or (), everything)
+    actions.diff(old, new or old, revision, exit_code, actions.Solving(time_limit, solver), printed)
 
 
 @app.command(epilog=_examples("lock s.yaml", "lock --check scenarios"))
@@ -201,11 +194,8 @@ def audit(
     """Judge the existing PMUs. Solves nothing."""
     from pmuplan.cli import actions
 
-    actions.audit(
-        scenario,
-        None if pmus is None else listed(pmus),
-        actions.Output(format.value, output or (), everything),
-    )
+    buses = None if pmus is None else listed(pmus)
+    actions.audit(scenario, buses, actions.Output(format, output or (), everything))
 
 
 @app.command(epilog=_examples("explain s.yaml 14"))
@@ -220,14 +210,11 @@ def explain(
     solver: Solver = None,
 ) -> None:
     """Say why a bus has or lacks a PMU."""
+    from pmuplan import api
     from pmuplan.cli import actions
 
-    actions.explain(
-        scenario,
-        bus,
-        actions.Solving(time_limit, solver),
-        actions.Output(format.value, output or ()),
-    )
+    solving, printed = actions.Solving(time_limit, solver), actions.Output(format, output or ())
+    actions.solve(partial(api.explain, bus=bus), scenario, solving, printed)
 
 
 @app.command(epilog=_examples("curve s.yaml", "curve s.yaml --budgets 2e6,4e6,8e6 --format csv"))
@@ -245,13 +232,9 @@ def curve(
     solver: Solver = None,
 ) -> None:
     """Show the best coverage for a range of budgets."""
+    from pmuplan import api
     from pmuplan.cli import actions
 
     chosen = None if budgets is None else actions.amounts(listed(budgets))
-    actions.curve(
-        scenario,
-        points,
-        chosen,
-        actions.Solving(time_limit, solver),
-        actions.Output(format.value, output or ()),
-    )
+    solving, printed = actions.Solving(time_limit, solver), actions.Output(format, output or ())
+    actions.solve(partial(api.curve, budgets=chosen, points=points), scenario, solving, printed)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from enum import Enum, IntEnum
+from enum import IntEnum, StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,23 +20,23 @@ class Exit(IntEnum):
     INTERRUPTED = 130
 
 
-class Plain(Enum):
+class Plain(StrEnum):
     TEXT = "text"
     JSON = "json"
 
 
-class Shown(Enum):
+class Shown(StrEnum):
     YAML = "yaml"
     JSON = "json"
 
 
-class Prose(Enum):
+class Prose(StrEnum):
     TEXT = "text"
     JSON = "json"
     MARKDOWN = "markdown"
 
 
-class Tabular(Enum):
+class Tabular(StrEnum):
     TEXT = "text"
     JSON = "json"
     MARKDOWN = "markdown"

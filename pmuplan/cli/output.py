@@ -11,16 +11,17 @@ from pathlib import Path
 import typer
 from rich.console import Console
 
-from pmuplan.api import Result
 from pmuplan.cli.options import Exit
 from pmuplan.diagnostics import Diagnostic, InfeasibleError, PmuplanError, SolverError
 from pmuplan.files import Files, write_atomically
 from pmuplan.report.formats.json_text import to_json
 from pmuplan.report.formats.terminal import draw, draw_diagnostics
-from pmuplan.report.outputs import check_outputs, check_writable, report_of
+from pmuplan.report.outputs import Result, check_outputs, check_writable, report_of
 from pmuplan.report.views.documents import diagnostics_document
 from pmuplan.report.words import printable
 from pmuplan.scenario.model import Scenario
+
+_STATUS = {Exit.INVALID: "invalid", Exit.UNMET: "infeasible", Exit.SOLVER: "failed"}
 
 
 def exit_code(failure: PmuplanError) -> Exit:
@@ -50,10 +51,7 @@ class Output:
             found = (*(warning for warning in self._warnings if warning not in found), *found)
             self.diagnose(found)
             if self.format == "json":
-                status = {Exit.INVALID: "invalid", Exit.UNMET: "infeasible", Exit.SOLVER: "failed"}[
-                    code
-                ]
-                self.write(to_json(diagnostics_document(found, status=status)))
+                self.write(to_json(diagnostics_document(found, status=_STATUS[code])))
             raise typer.Exit(code) from None
 
     def prepare(self, *scenarios: Scenario) -> None:
@@ -62,19 +60,14 @@ class Output:
     def deliver(self, result: Result) -> None:
         report = report_of(result)
         report.write(self.paths, self.everything)
-        self.diagnose(list(dict.fromkeys([*self._warnings, *report.diagnostics])))
+        self.diagnose(list(dict.fromkeys([*self._warnings, *result.diagnostics])))
         if self.format == "text":
             draw(report.blocks(self.everything), Console(highlight=False))
         else:
-            self.write(
-                str(
-                    report.render(
-                        "md" if self.format == "markdown" else self.format, self.everything
-                    )
-                )
-            )
+            extension = "md" if self.format == "markdown" else self.format
+            self.write(str(report.render(extension, self.everything)))
         for path in self.paths:
-            self.note(f"Wrote {path}")
+            _note_written(path)
 
     def print_or_save(self, text: str, path: Path | None, inputs: Sequence[Path]) -> None:
         if path is None:
@@ -82,7 +75,7 @@ class Output:
             return
         check_writable(path, [file for file in inputs if Files().exists(file)])
         write_atomically(path, text.encode(errors="replace"))
-        self.note(f"Wrote {path}")
+        _note_written(path)
 
     def diagnose(self, diagnostics: Sequence[Diagnostic]) -> None:
         if diagnostics:
@@ -95,5 +88,6 @@ class Output:
     def say(self, line: str) -> None:
         self.write(printable(line) + "\n")
 
-    def note(self, line: str) -> None:
-        print(printable(line), file=sys.stderr)
+
+def _note_written(path: Path) -> None:
+    print(printable(f"Wrote {path}"), file=sys.stderr)

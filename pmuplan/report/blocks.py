@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
 Tone = Literal["good", "caution", "bad", "plain"]
@@ -43,17 +43,13 @@ class Table:
 
     titles: Sequence[str]
     rows: Sequence[Sequence[str]]
-    numeric: Sequence[str] = field(default_factory=tuple)
+    numeric: Sequence[str] = ()
     below: str | None = None
 
     def filled(self) -> Table:
         kept = [n for n in range(len(self.titles)) if any(row[n] for row in self.rows)]
-        return Table(
-            [self.titles[n] for n in kept],
-            [[row[n] for n in kept] for row in self.rows],
-            self.numeric,
-            self.below,
-        )
+        rows = [[row[n] for n in kept] for row in self.rows]
+        return replace(self, titles=[self.titles[n] for n in kept], rows=rows)
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import codecs
-import json
 import os
 import tempfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -22,21 +21,15 @@ from pmuplan.report.formats.json_text import to_json
 from pmuplan.report.formats.lp import to_lp
 from pmuplan.report.formats.markdown import to_markdown
 from pmuplan.report.records import Sheet
-from pmuplan.report.views import diff as diff_view
-from pmuplan.report.views import documents
+from pmuplan.report.views import documents, sheets
 from pmuplan.report.views.audit import audit_answer, audit_details
 from pmuplan.report.views.curve import curve_answer, curve_details
+from pmuplan.report.views.diff import diff_answer, diff_details
 from pmuplan.report.views.explain import explain_report
 from pmuplan.report.views.geography import check_coordinates, features
-from pmuplan.report.views.plan import plan_report
+from pmuplan.report.views.plan import answer, phase_overview, plan_report
 from pmuplan.report.views.program import program
-from pmuplan.report.views.sheets import (
-    audit_sheets,
-    bus_sheet,
-    curve_sheet,
-    plan_sheets,
-    pmu_sheet,
-)
+from pmuplan.report.web import scenes
 from pmuplan.report.web.layout import check_layout
 from pmuplan.review.audit import Audit
 from pmuplan.review.curve import Curve
@@ -44,124 +37,107 @@ from pmuplan.review.diff import Diff
 from pmuplan.review.explain import Explanation
 from pmuplan.scenario.model import Scenario
 
+Result = Plan | Audit | Diff | Explanation | Curve
+
 
 @dataclass(frozen=True)
 class Report:
-    """`blocks` takes whether to list everything. `writers` are keyed by extension."""
+    """Each part is worked out only when an output asks for it."""
 
-    blocks: Callable[[bool], Iterable[Block]]
-    writers: Mapping[str, Callable[[], str | bytes]]
-    diagnostics: Sequence[Diagnostic]
+    blocks: Callable[[bool], Iterable[Block]]  # takes whether to list everything
+    document: Callable[[], dict[str, Any]]
+    scene: Callable[[], scenes.Scene]
+    writers: Mapping[str, Callable[[], str | bytes]]  # by extension, beyond Markdown and JSON
+    brief: Callable[[], Iterable[Block]] | None = None  # for a notebook, if `blocks` are too many
 
     @property
     def extensions(self) -> list[str]:
-        return ["md", *self.writers]
+        return ["md", "json", *self.writers]
 
-    def document(self) -> dict[str, Any]:
-        """What a program gets that parses the JSON."""
-        document: dict[str, Any] = json.loads(self.writers["json"]())
-        return document
-
-    def render(self, extension: str, everything: bool) -> str | bytes:
-        return (
-            to_markdown(self.blocks(everything)) if extension == "md" else self.writers[extension]()
-        )
-
-    def file_content(self, extension: str, everything: bool) -> bytes:
-        content = self.render(extension, everything)
-        if isinstance(content, bytes):
-            return content
-        # Excel takes a CSV file without this mark to be in the local code page.
-        return codecs.BOM_UTF8 * (extension == "csv") + content.encode(errors="replace")
+    def render(self, extension: str, everything: bool = False) -> str | bytes:
+        if extension == "md":
+            return to_markdown(self.blocks(everything))
+        return to_json(self.document()) if extension == "json" else self.writers[extension]()
 
     def write(self, paths: Sequence[Path], everything: bool) -> None:
         contents = {}
         for path in paths:
             with writing(path):
-                contents[path] = self.file_content(extension_of(path), everything)
+                content = self.render(extension_of(path), everything)
+            if isinstance(content, str):
+                # Excel takes a CSV file without a byte order mark to be in the local code page.
+                encoding = "utf-8-sig" if extension_of(path) == "csv" else "utf-8"
+                content = content.encode(encoding, errors="replace")
+            contents[path] = content
         write_together(contents)
 
+    def in_a_notebook(self) -> str:
+        blocks = self.brief() if self.brief else self.blocks(False)
+        return str(_pages().notebook_html(self.scene(), blocks))
 
-def report_of(result: Plan | Audit | Diff | Curve | Explanation) -> Report:
+
+def report_of(result: Result) -> Report:
     match result:
         case Plan():
-            return report_plan(result)
+            return Report(
+                partial(plan_report, result),
+                partial(documents.plan_document, result),
+                partial(scenes.plan_scene, result),
+                {
+                    "csv": lambda: to_csv(sheets.pmu_sheet(result)),
+                    "xlsx": lambda: _workbook(sheets.plan_sheets(result)),
+                    "geojson": lambda: to_geojson(features(result.simulation, result)),
+                    "lp": lambda: to_lp(program(result)),
+                    "html": lambda: _pages().plan_page(result),
+                    "svg": lambda: _pages().picture(scenes.plan_scene(result), answer(result)),
+                },
+                brief=lambda: [*answer(result), *phase_overview(result)],
+            )
         case Audit():
-            return report_audit(result)
+            return Report(
+                lambda everything: [*audit_answer(result), *audit_details(result, everything)],
+                partial(documents.audit_document, result),
+                partial(scenes.audit_scene, result),
+                {
+                    "csv": lambda: to_csv(sheets.bus_sheet(result.simulation)),
+                    "xlsx": lambda: _workbook(sheets.audit_sheets(result)),
+                    "geojson": lambda: to_geojson(features(result.simulation)),
+                    "html": lambda: _pages().audit_page(result),
+                    "svg": lambda: _pages().picture(
+                        scenes.audit_scene(result), audit_answer(result)
+                    ),
+                },
+                brief=partial(audit_answer, result),
+            )
         case Diff():
-            return report_diff(result)
+            return Report(
+                lambda everything: [*diff_answer(result), *diff_details(result, everything)],
+                partial(documents.diff_document, result),
+                partial(scenes.diff_scene, result),
+                {
+                    "html": lambda: _pages().diff_page(result),
+                    "svg": lambda: _pages().picture(scenes.diff_scene(result), diff_answer(result)),
+                },
+            )
         case Curve():
-            return report_curve(result)
+            return Report(
+                lambda _: [*curve_answer(result), *curve_details(result)],
+                partial(documents.curve_document, result),
+                partial(scenes.curve_scene, result),
+                {
+                    "csv": lambda: to_csv(sheets.curve_sheet(result)),
+                    "xlsx": lambda: _workbook([sheets.curve_sheet(result)]),
+                    "html": lambda: _pages().curve_page(result),
+                },
+            )
         case Explanation():
-            return report_explanation(result)
+            return Report(
+                lambda _: explain_report(result),
+                partial(documents.explain_document, result),
+                partial(scenes.explain_scene, result),
+                {},
+            )
     raise TypeError(f"a {type(result).__name__} is no plan, audit, diff, curve or explanation")
-
-
-def report_plan(plan: Plan) -> Report:
-    writers: dict[str, Callable[[], str | bytes]] = {
-        "json": lambda: to_json(documents.plan_document(plan)),
-        "csv": lambda: to_csv(pmu_sheet(plan)),
-        "xlsx": lambda: _workbook(plan_sheets(plan)),
-        "geojson": lambda: to_geojson(features(plan.simulation, plan)),
-        "lp": lambda: to_lp(program(plan)),
-        "html": lambda: _pages().plan_page(plan),
-        "svg": lambda: _pages().plan_map(plan),
-    }
-    return Report(lambda everything: plan_report(plan, everything), writers, plan.diagnostics)
-
-
-def report_audit(audit: Audit) -> Report:
-    writers: dict[str, Callable[[], str | bytes]] = {
-        "json": lambda: to_json(documents.audit_document(audit)),
-        "csv": lambda: to_csv(bus_sheet(audit.simulation)),
-        "xlsx": lambda: _workbook(audit_sheets(audit)),
-        "geojson": lambda: to_geojson(features(audit.simulation)),
-        "html": lambda: _pages().audit_page(audit),
-        "svg": lambda: _pages().audit_map(audit),
-    }
-    return Report(
-        lambda everything: [
-            *audit_answer(audit),
-            *audit_details(audit, everything),
-        ],
-        writers,
-        audit.diagnostics,
-    )
-
-
-def report_diff(diff: Diff) -> Report:
-    writers: dict[str, Callable[[], str | bytes]] = {
-        "json": lambda: to_json(documents.diff_document(diff)),
-        "html": lambda: _pages().diff_page(diff),
-        "svg": lambda: _pages().diff_map(diff),
-    }
-    return Report(
-        lambda everything: [
-            *diff_view.diff_answer(diff),
-            *diff_view.diff_details(diff, everything),
-        ],
-        writers,
-        diff.diagnostics,
-    )
-
-
-def report_curve(curve: Curve) -> Report:
-    writers: dict[str, Callable[[], str | bytes]] = {
-        "json": lambda: to_json(documents.curve_document(curve)),
-        "csv": lambda: to_csv(curve_sheet(curve)),
-        "xlsx": lambda: _workbook([curve_sheet(curve)]),
-        "html": lambda: _pages().curve_page(curve),
-    }
-    return Report(
-        lambda _: [*curve_answer(curve), *curve_details(curve)],
-        writers,
-        curve.diagnostics,
-    )
-
-
-def report_explanation(found: Explanation) -> Report:
-    writers = {"json": lambda: to_json(documents.explain_document(found))}
-    return Report(lambda _: explain_report(found), writers, found.diagnostics)
 
 
 def extension_of(path: Path) -> str:
@@ -184,22 +160,13 @@ def check_outputs(paths: Sequence[Path], scenarios: Sequence[Scenario]) -> list[
 
 def check_writable(path: Path, inputs: Sequence[Path]) -> None:
     target, place = Path(os.path.realpath(path)), Place(str(path))
+    remedy = "choose another name"
     try:
         if target.exists() and any(map(target.samefile, inputs)):
-            raise refuse(
-                "output-is-input",
-                f"'{path}' is an input of this scenario",
-                "choose another name",
-                place,
-            )
+            raise refuse("output-is-input", f"'{path}' is an input of this scenario", remedy, place)
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-            raise refuse(
-                "unwritable-file",
-                f"'{path}' is a folder, or is read-only",
-                "choose another name",
-                place,
-            )
-        # Only trying tells: permissions say nothing of a read-only disk.
+            raise refuse("unwritable-file", f"'{path}' is a folder, or is read-only", remedy, place)
+        # Permissions do not show a read-only disk, so try to create a file.
         with tempfile.TemporaryFile(dir=target.parent):
             pass
     except OSError as fault:
@@ -209,13 +176,13 @@ def check_writable(path: Path, inputs: Sequence[Path]) -> None:
         ) from None
 
 
-def _workbook(sheets: Sequence[Sheet]) -> bytes:
+def _workbook(content: Sequence[Sheet]) -> bytes:
     from pmuplan.report.formats.workbook import to_workbook  # openpyxl is slow to import
 
-    return to_workbook(sheets)
+    return to_workbook(content)
 
 
 def _pages() -> ModuleType:
-    from pmuplan.report.web import pages  # and so is jinja2
+    from pmuplan.report.web import pages  # jinja2 is slow to import
 
     return pages

@@ -1,4 +1,4 @@
-"""How amounts, buses and users' text are written, in every report."""
+"""How users' text, costs and circuits are written in reports, beyond `scenario.words`."""
 
 from __future__ import annotations
 
@@ -10,11 +10,7 @@ from decimal import Decimal
 from pmuplan.grid.model import Grid
 from pmuplan.observability.outages import Failure, Outages
 from pmuplan.scenario.model import Scenario
-from pmuplan.scenario.words import amount as amount
-from pmuplan.scenario.words import has_prices as has_prices
-from pmuplan.scenario.words import money as money
-from pmuplan.scenario.words import named as named
-from pmuplan.scenario.words import price as price
+from pmuplan.scenario.words import amount, has_prices, money
 
 # Control characters, line separators, lone surrogates, and the marks that reorder text.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")

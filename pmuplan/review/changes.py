@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from pmuplan.diagnostics import plural, some
 from pmuplan.grid.model import natural_key
+from pmuplan.placement.earlier import difference
 from pmuplan.review.lock import Lock
 from pmuplan.scenario.changes import Change
 from pmuplan.scenario.matching import Matching
@@ -41,16 +42,12 @@ def find_changes(old: Scenario, carried: Scenario, new: Scenario) -> list[Change
 
 def lock_changes(old: Lock | None, new: Lock | None) -> Iterator[Change]:
     if old and new:
-        buses = {*old.plan.phases, *new.plan.phases}
-        if ids := sorted((b for b in buses if _entry(old, b) != _entry(new, b)), key=natural_key):
+        # `difference` passes over wiring that only one side states, but the file has changed.
+        restated = old.plan.wiring.keys() ^ new.plan.wiring.keys()
+        if ids := sorted(difference(old.plan, new.plan).sites | restated, key=natural_key):
             subject = f"{plural(len(ids), 'site')} ({some(ids)})"
             yield Change("lock", subject, "", "changed", tuple(ids))
     elif new:
         yield Change("lock", "the lock file", None, "added")
     elif old:
         yield Change("lock", "the lock file", "removed", None)
-
-
-def _entry(lock: Lock, bus: str) -> object:
-    phases, wiring = lock.plan.phases, lock.plan.wiring
-    return bus in phases, phases.get(bus), sorted(wiring[bus]) if bus in wiring else None

@@ -61,17 +61,10 @@ def trace_curve(
     for budget, choice in zip(ascending, choices, strict=True):
         simulation = optimiser.check.simulate(choice.placement)
         steps = optimiser.objective.steps(choice.score, choice.bound)
-        points.append(
-            Point(
-                budget,
-                simulation,
-                summarise(simulation),
-                standings(simulation),
-                steps,
-                choice.proven,
-            )
-        )
-    plans = {scenario.prices.unit.amount(full): optimiser.check.simulate(complete.placement)}
+        figures = summarise(simulation), standings(simulation)
+        points.append(Point(budget, simulation, *figures, steps, choice.proven))
+    full_cost = scenario.prices.unit.amount(full)
+    plans = {full_cost: optimiser.check.simulate(complete.placement)}
     plans |= {point.budget: point.simulation for point in points}
     # The lock is judged only by a proven plan for the scenario's own budget, as `run` would find.
     by_budget = dict(zip([None, *ascending], [complete, *choices], strict=True))
@@ -79,13 +72,8 @@ def trace_curve(
     if lock and own and own.proven and optimiser.judge(own.placement) is not None:
         plan = Earlier.of(scenario.sites, own.placement, lock.plan.phases)
         stale += staleness(lock, scenario.sites, plan)
-    return Curve(
-        scenario,
-        scenario.prices.unit.amount(full),
-        complete.proven,
-        points,
-        (*scenario.warnings, *shortfalls, *solver_claims(clock), *_cautions(plans), *stale),
-    )
+    found = (*scenario.warnings, *shortfalls, *solver_claims(clock), *_cautions(plans), *stale)
+    return Curve(scenario, full_cost, complete.proven, points, found)
 
 
 def _cautions(plans: Mapping[Decimal, Simulation]) -> Iterator[Diagnostic]:

@@ -14,6 +14,7 @@ from pmuplan.placement.results import Plan
 from pmuplan.placement.work_order import shows_wiring
 from pmuplan.review.changes import blended, carried_over, find_changes, lock_changes
 from pmuplan.review.lock import Lock, plan_with_lock
+from pmuplan.review.measured import asks_for_pairs
 from pmuplan.scenario.changes import Change
 from pmuplan.scenario.model import Scenario
 from pmuplan.solver import Clock
@@ -146,7 +147,7 @@ def _steps(
 
 def _makes_sense(between: Scenario) -> bool:
     """Half of a change can lack a price, or join the paper's weighted sum with wiring."""
-    has_wiring = shows_wiring(between) or between.requirements.measured.any()
+    has_wiring = shows_wiring(between) or asks_for_pairs(between)
     return between.prices.are_usable and not (
         has_wiring and between.strategy.objective == "weighted"
     )

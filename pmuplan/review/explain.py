@@ -47,13 +47,13 @@ class Explanation:
     outages: list[int]  # those that darken it, by their number in the simulation's list
     dependents: dict[int, Level]  # what each would be left with, were this PMU not built
     dependent_pairs: list[MeasuredPair]  # those that are met at this site alone
+    diagnostics: tuple[Diagnostic, ...]
     forced_on: Alternative
     forced_off: Alternative
-    without_level: Alternative | None
-    without_site_rule: Alternative | None
-    without_work: Alternative | None  # an existing site that gets work, left as it is
-    without_work_rule: Alternative | None  # an existing site, with additions freely allowed
-    diagnostics: tuple[Diagnostic, ...]
+    without_level: Alternative | None = None
+    without_site_rule: Alternative | None = None
+    without_work: Alternative | None = None  # an existing site that gets work, left as it is
+    without_work_rule: Alternative | None = None  # an existing site, with additions freely allowed
 
     @property
     def scenario(self) -> Scenario:
@@ -78,13 +78,13 @@ class Explanation:
 def explain_bus(scenario: Scenario, typed: str, clock: Clock, lock: Lock | None) -> Explanation:
     (bus,), warnings = find_buses(scenario.grid, [typed])
     plan = plan_with_lock(scenario, clock.share(_PLAN_SHARE), lock)
-    variants = _variants(plan, bus)
-    found = {}
+    variants, simulation = _variants(plan, bus), plan.simulation
+    # Forcing what the plan does anyway changes nothing, whatever the bus's own rule.
+    as_planned = Alternative(plan.cost, proven=plan.placement_proven)
+    found = {"forced_on": as_planned, "forced_off": as_planned}
     for done, (name, variant) in enumerate(variants.items()):
         pinned = bus if name == "forced_on" else None
         found[name] = _alternative(plan, variant, clock.share(1 / (len(variants) - done)), pinned)
-    # Forcing what the plan does anyway changes nothing, whatever the bus's own rule.
-    as_planned, simulation = Alternative(plan.cost, proven=plan.placement_proven), plan.simulation
     return Explanation(
         plan,
         bus,
@@ -93,13 +93,8 @@ def explain_bus(scenario: Scenario, typed: str, clock: Clock, lock: Lock | None)
         list(simulation.darkened(flags_at([bus], len(scenario.grid)))),
         _dependents(simulation, bus),
         Measured.of(simulation).lost_without(bus),
-        found.get("forced_on", as_planned),
-        found.get("forced_off", as_planned),
-        found.get("without_level"),
-        found.get("without_site_rule"),
-        found.get("without_work"),
-        found.get("without_work_rule"),
         (*plan.diagnostics, *warnings),
+        **found,
     )
 
 

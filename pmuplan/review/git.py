@@ -84,12 +84,8 @@ class Revision(Files):
                 f"git does not hold the content of '{self.label(path)}' "
                 "(Git LFS, or a partial clone)"
             )
-            raise refuse(
-                "not-in-revision",
-                message,
-                f"check the revision out beside this one and {_TWO_FILES}",
-                place,
-            )
+            remedy = f"check the revision out beside this one and {_TWO_FILES}"
+            raise refuse("not-in-revision", message, remedy, place)
         return blob.stdout
 
     def _resolve(self, revision: str, place: Place) -> str:

@@ -14,6 +14,7 @@ from pmuplan.files import Files
 from pmuplan.review.diff import Side
 from pmuplan.review.git import Revision
 from pmuplan.review.lock import read_lock
+from pmuplan.review.measured import without_pairs
 from pmuplan.scenario.loader import load_scenario
 from pmuplan.scenario.model import Scenario, Site
 from pmuplan.scenario.syntax.nodes import MAX_YAML_BYTES
@@ -57,13 +58,9 @@ def _likeness(one: Counter[bytes], other: Counter[bytes]) -> float:
 
 def _requiring_nothing(scenario: Scenario) -> Scenario:
     """Its plan is the existing PMUs, so a new scenario's diff adds all of its work."""
-    requirements, sites = scenario.requirements, scenario.sites
+    needs, sites = without_pairs(scenario.requirements), scenario.sites
     return replace(
         scenario,
-        requirements=replace(
-            requirements,
-            levels=np.zeros_like(requirements.levels),
-            measured=np.zeros_like(requirements.measured),
-        ),
+        requirements=replace(needs, levels=np.zeros_like(needs.levels)),
         sites=replace(sites, rules=np.where(sites.required, Site.FREE, sites.rules)),
     )

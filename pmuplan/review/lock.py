@@ -145,10 +145,8 @@ def check_lock(scenario: Scenario, clock: Clock) -> tuple[Diagnostic, ...]:
     """Raises `InputError` unless the locked plan is still a best one. Warns if that is unproved."""
     lock = read_lock(scenario)
     if lock is None:
-        place, remedy = (
-            Place(Files().label(lock_path(scenario))),
-            "run `pmuplan lock` on the scenario",
-        )
+        place = Place(Files().label(lock_path(scenario)))
+        remedy = "run `pmuplan lock` on the scenario"
         raise refuse("missing-lock", "there is no lock file to check", remedy, place)
     optimiser, sites = Optimiser(scenario, lock.plan), scenario.sites
     locked = lock.placement(sites)

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pmuplan.arrays import Flags, flags_at
 from pmuplan.observability.simulation import Simulation
-from pmuplan.placement.results import Phase
-from pmuplan.scenario.model import Placement, Scenario
+from pmuplan.scenario.model import Placement, Requirements, Scenario
 
 
 @dataclass(frozen=True)
@@ -22,25 +20,29 @@ class MeasuredPair:
     circuits: int
     wired: int  # at the end that wires more of them
     reason: str | None
-    met: bool
-    phase: str | None  # the one that meets it; None if it is met today, or never
+
+
+def asks_for_pairs(scenario: Scenario) -> bool:
+    return bool(scenario.requirements.measured.any())
+
+
+def without_pairs(requirements: Requirements) -> Requirements:
+    return replace(requirements, measured=np.zeros_like(requirements.measured))
 
 
 class Measured:
-    """`required` and `unmet` are flags by pair. Records are built only when they are read."""
+    """`required`, `wired` and `unmet` are flags by pair. Records are built when they are read."""
 
-    def __init__(
-        self, scenario: Scenario, placement: Placement, phases: Sequence[Phase] = ()
-    ) -> None:
-        self._scenario, self._placement, self._phases = scenario, placement, phases
-        self.required = scenario.requirements.measured
-        self.unmet = self.required & ~placement.measured
+    def __init__(self, scenario: Scenario, placement: Placement) -> None:
+        self._scenario, self._placement = scenario, placement
+        self.required, self.wired = scenario.requirements.measured, placement.measured
+        self.unmet = self.required & ~self.wired
         self.needed = int(self.required.sum())
         self.met = self.needed - int(self.unmet.sum())
 
     @classmethod
-    def of(cls, simulation: Simulation, phases: Sequence[Phase] = ()) -> Measured:
-        return cls(simulation.scenario, simulation.placement, phases)
+    def of(cls, simulation: Simulation) -> Measured:
+        return cls(simulation.scenario, simulation.placement)
 
     def pairs(self) -> list[MeasuredPair]:
         return self._records(self.required)
@@ -66,10 +68,6 @@ class Measured:
 
     def _records(self, among: Flags) -> list[MeasuredPair]:
         grid, origins = self._scenario.grid, self._scenario.requirements.measured_origins
-        waiting, phase_of = among & ~self._scenario.sites.fleet.measured, dict[int, str]()
-        for phase in reversed(self._phases):
-            met = np.flatnonzero(waiting & phase.after.placement.measured)
-            phase_of.update(dict.fromkeys(met.tolist(), phase.name))
         wired = self._placement.wired_by_pair.max(axis=1)
         return [
             MeasuredPair(
@@ -78,8 +76,6 @@ class Measured:
                 int(grid.parallel[pair]),
                 int(wired[pair]),
                 origins[pair].reason if pair in origins else None,
-                not self.unmet[pair],
-                phase_of.get(pair),
             )
             for pair in np.flatnonzero(among).tolist()
         ]

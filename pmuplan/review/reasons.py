@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,9 +21,9 @@ JOINT = 5  # in place of a rule's number: several equations, solved together
 class Reasons:
     """By site: what would be lost without it or, if it exists and gets work, without that work."""
 
-    only_view: dict[int, list[int]] = field(default_factory=dict)  # buses that go dark
-    backup: dict[int, list[int]] = field(default_factory=dict)  # buses that miss a higher level
-    measured: dict[int, list[int]] = field(default_factory=dict)  # pairs that must be measured
+    only_view: dict[int, list[int]]  # buses that go dark
+    backup: dict[int, list[int]]  # buses that miss a higher level
+    measured: dict[int, list[int]]  # pairs that must be measured
 
 
 @dataclass(frozen=True)

@@ -162,7 +162,7 @@ def test_the_csv_cut_down_to_what_was_built_is_the_existing_list(cli, write, don
     assert later["pmus"][0]["measures"] == plan["pmus"][0]["measures"]
 
 
-def test_the_plan_holds_each_device_and_wire_and_the_phase_that_meets_a_pair(write):
+def test_the_plan_holds_each_device_and_wire_and_the_pair_that_must_be_measured(write):
     plan = pmuplan.plan(pmuplan.load(write(STAR)))
     ids, (visit,) = plan.scenario.grid.ids, plan.visits.values()
     assert (ids[visit.bus], visit.order, visit.cost) == ("H", 1, 205)
@@ -174,5 +174,5 @@ def test_the_plan_holds_each_device_and_wire_and_the_phase_that_meets_a_pair(wri
         (True, [("B", True, 1), ("C", True, 2)]),
         (True, [("D", True, 1), ("E", True, 2)]),
     ]
-    (pair,) = Measured.of(plan.simulation, plan.phases).pairs()
-    assert (pair.circuits, pair.reason, pair.met, pair.phase) == (2, "Code", True, visit.phase)
+    (pair,) = Measured.of(plan.simulation).pairs()
+    assert (pair.circuits, pair.reason, pair.wired) == (2, "Code", 2)

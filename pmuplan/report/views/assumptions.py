@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from pmuplan.report.blocks import Block, Heading, Paragraph, Table
+from pmuplan.report.blocks import Block, Heading, Table
 from pmuplan.report.views.common import area_studied, grid_read
 from pmuplan.report.views.study import study_of
 from pmuplan.scenario.model import Scenario
@@ -15,14 +15,6 @@ def assumptions(scenario: Scenario) -> Iterator[Block]:
     yield Heading("Assumptions")
     rows = [row for section in SECTIONS for row in section.describe(scenario)]
     yield Table(["Subject", "Assumption"], [*_what_was_read(scenario), *rows])
-
-
-def tables_compared(old: Scenario, new: Scenario) -> Iterator[Block]:
-    """How the new side's tables were read, and the old side's where that differs."""
-    yield from (Paragraph(str(table), aside=True) for table in new.tables)
-    for table in old.tables:
-        if table not in new.tables:
-            yield Paragraph(f"Before: {table}", aside=True)
 
 
 def _what_was_read(scenario: Scenario) -> Iterator[tuple[str, str]]:

@@ -22,9 +22,10 @@ from pmuplan.report.views.common import (
     unmeasured_pairs,
 )
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
-from pmuplan.report.words import circuit, failing, far_ends, named
+from pmuplan.report.words import circuit, failing, far_ends
 from pmuplan.review.audit import Audit
 from pmuplan.scenario.model import Level, Placement
+from pmuplan.scenario.words import named
 
 
 def audit_answer(audit: Audit) -> Iterator[Block]:

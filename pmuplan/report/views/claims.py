@@ -15,13 +15,22 @@ from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Paragraph
 from pmuplan.report.views.common import unmet
 from pmuplan.report.views.study import figures_of
-from pmuplan.report.words import has_prices, listed, money, outlay
+from pmuplan.report.words import listed, outlay
 from pmuplan.review.measured import Measured
 from pmuplan.scenario.model import LEFTOVER_PHASE
+from pmuplan.scenario.words import has_prices, money
+
+
+def total(plan: Plan) -> str:
+    return plural(figures_of(plan.simulation).pmus, "PMU") + outlay(plan.scenario, plan.cost)
+
+
+def verdict_on(plan: Plan) -> str:
+    return "proven optimal" if plan.status == "optimal" else "not proven best"
 
 
 def verified(simulation: Simulation, when: str = "") -> str:
-    """It names an outage only with the buses that had to survive it."""
+    """What simulation confirmed. An outage is named only if some bus had to survive it."""
     normal, line, pmu = standings(simulation)
     buses, pairs = figures_of(simulation).buses, Measured.of(simulation)
     clauses = []

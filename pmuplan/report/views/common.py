@@ -14,10 +14,11 @@ from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.check.summary import Summary
 from pmuplan.report.blocks import Block, Heading, Paragraph, table_of
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
-from pmuplan.report.words import circuit, failing, listed, named, voltage
+from pmuplan.report.words import circuit, failing, listed, voltage
 from pmuplan.review.measured import Measured, MeasuredPair
 from pmuplan.review.reasons import JOINT, Inference, inferences
 from pmuplan.scenario.model import LEVEL_NAMES, Scenario
+from pmuplan.scenario.words import named
 
 ROWS = 12  # of a table, without `--all`
 _AREAS_NAMED = 4
@@ -45,6 +46,10 @@ def grid_read(grid: Grid) -> str:
 def grid_note(scenario: Scenario) -> Iterator[Block]:
     if scenario.description:
         yield Paragraph(" ".join(scenario.description.split()), aside=True)
+    yield from inputs_note(scenario)
+
+
+def inputs_note(scenario: Scenario) -> Iterator[Block]:
     yield Paragraph(grid_read(scenario.grid), aside=True)
     yield from (Paragraph(str(table), aside=True) for table in scenario.tables)
 

@@ -10,8 +10,8 @@ from pmuplan.report.blocks import Bars, Block, Heading, Headline, Paragraph, Tab
 from pmuplan.report.views.common import grid_note, measured_cell, study_note
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.work import cost_cell
-from pmuplan.report.words import amount, has_prices, money
 from pmuplan.review.curve import Curve
+from pmuplan.scenario.words import amount, has_prices, money
 
 
 def curve_answer(curve: Curve) -> Iterator[Block]:

@@ -20,13 +20,13 @@ from pmuplan.report.blocks import (
     table_of,
     the_rest,
 )
-from pmuplan.report.views.assumptions import tables_compared
-from pmuplan.report.views.claims import leftover_in_brief
+from pmuplan.report.views.claims import leftover_in_brief, total
 from pmuplan.report.views.common import ROWS, grid_read, unmet
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.study import figures_of, study_of
-from pmuplan.report.words import amount, far_ends, has_prices, money, named, outlay
+from pmuplan.report.words import far_ends
 from pmuplan.review.diff import Diff, Side
+from pmuplan.scenario.words import amount, has_prices, money, named
 
 _CHANGES = 15
 _SITES = 6  # with more PMUs than this under one mark, they share a line
@@ -39,7 +39,7 @@ def diff_answer(diff: Diff) -> Iterator[Block]:
         yield Headline("No changes", "good")
         outcome = f"The plan stays at {_total(diff.old)}." if old else "Neither can be met."
         yield Paragraph(f"{before} and {after} mean the same. {outcome}", aside=True)
-        yield from tables_compared(diff.old.scenario, diff.new.scenario)
+        yield from _tables(diff)
         yield from _caveats("new", diff.new) if old else ()
         return
     if diff.changes[0].section == "lock":
@@ -55,7 +55,14 @@ def diff_answer(diff: Diff) -> Iterator[Block]:
         yield from _caveats(name, side)
     if any(change.section == "grid" for change in diff.changes):
         yield Paragraph(grid_read(diff.new.scenario.grid), aside=True)
-    yield from tables_compared(diff.old.scenario, diff.new.scenario)
+    yield from _tables(diff)
+
+
+def _tables(diff: Diff) -> Iterator[Block]:
+    """How the new side's tables were read, and the old side's where that differs."""
+    old, new = diff.old.scenario.tables, diff.new.scenario.tables
+    yield from (Paragraph(str(table), aside=True) for table in new)
+    yield from (Paragraph(f"Before: {table}", aside=True) for table in old if table not in new)
 
 
 def _labels(diff: Diff) -> list[str]:
@@ -84,10 +91,7 @@ def _change(old: Plan, new: Plan) -> str:
 
 
 def _total(side: Side) -> str:
-    if side.plan is None:
-        return "infeasible"
-    pmus = figures_of(side.plan.simulation).pmus
-    return plural(pmus, "PMU") + outlay(side.plan.scenario, side.plan.cost)
+    return total(side.plan) if side.plan else "infeasible"
 
 
 def _caveats(name: str, side: Side) -> Iterator[Block]:

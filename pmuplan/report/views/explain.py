@@ -7,21 +7,14 @@ from collections.abc import Iterator
 from pmuplan.diagnostics import plural, some
 from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Heading, Headline, Marked, Paragraph, Table, table_of
-from pmuplan.report.views.common import ROWS, grid_read, shared_outages, through
-from pmuplan.report.words import (
-    amount,
-    circuit,
-    failing,
-    far_ends,
-    has_prices,
-    money,
-    named,
-    price,
-)
+from pmuplan.report.views.common import ROWS, inputs_note, shared_outages, through
+from pmuplan.report.views.work import rule_reason
+from pmuplan.report.words import circuit, failing, far_ends
 from pmuplan.review.explain import Alternative, Explanation
 from pmuplan.review.measured import MeasuredPair
 from pmuplan.review.reasons import Sighting
 from pmuplan.scenario.model import Level, Site
+from pmuplan.scenario.words import amount, has_prices, money, named, price
 
 
 def explain_report(found: Explanation) -> Iterator[Block]:
@@ -30,8 +23,7 @@ def explain_report(found: Explanation) -> Iterator[Block]:
     yield Paragraph(_sightings(found))
     if found.has_pmu and shows_wiring(scenario):
         yield Paragraph(_own_wiring(found))
-    yield Paragraph(grid_read(scenario.grid), aside=True)
-    yield from (Paragraph(str(table), aside=True) for table in scenario.tables)
+    yield from inputs_note(scenario)
     yield from _rests_on(found)
     yield from _dependents(found)
     yield from _dependent_pairs(found)
@@ -83,7 +75,7 @@ def _own_wiring(found: Explanation) -> str:
 
 
 def _rests_on(found: Explanation) -> Iterator[Block]:
-    """With ideal PMUs and single outages, who sees the bus says all of this."""
+    """Left out with ideal PMUs and single outages, where the PMUs that see the bus imply it."""
     simulation, grid = found.plan.simulation, found.scenario.grid
 
     def row(wire: Sighting) -> list[str]:
@@ -152,17 +144,12 @@ def _alternative(found: Explanation, other: Alternative) -> Iterator[Block]:
 
 def _own_rules(found: Explanation) -> Iterator[Block]:
     sites, needs, bus = found.scenario.sites, found.scenario.requirements, found.bus
-    origin = sites.rule_origins.get(bus)
     # Freeing an existing site lifts the rule on additions with it.
     also = f" and {Site(sites.rules[bus])}" if found.without_work_rule else ""
     rules = [
         (f"level {Level(needs.levels[bus])}", found.without_level, needs.reason(bus)),
         (f"site rule {Site(sites.kinds[bus])}{also}", found.without_site_rule, sites.reason(bus)),
-        (
-            f"additions {Site(sites.rules[bus])}",
-            found.without_work_rule,
-            origin.reason if origin else None,
-        ),
+        (f"additions {Site(sites.rules[bus])}", found.without_work_rule, rule_reason(sites, bus)),
     ]
     rows = [
         [rule, _rule_cost(found, lifted), reason or ""] for rule, lifted, reason in rules if lifted

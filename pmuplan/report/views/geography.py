@@ -36,14 +36,11 @@ def features(simulation: Simulation, plan: Plan | None = None) -> Iterator[Featu
         facts: dict[str, Cell] = {"kind": "bus", **dict(zip(keys, row, strict=True))}
         if plan:
             visit = plan.visits.get(bus)
-            facts |= {
-                "phase": visit.phase if visit else None,
-                "cost": visit.cost if visit else None,
-            }
+            facts["phase"], facts["cost"] = (visit.phase, visit.cost) if visit else (None, None)
         yield Feature([places[bus]], facts)
 
     scenario, placement = simulation.scenario, simulation.placement
-    required = Measured.of(simulation).required
+    pairs = Measured.of(simulation)
     groups: dict[int, list[str]] = {}
     for group in scenario.outages.groups:
         for pair in grid.pairs_among(group.circuits):
@@ -56,8 +53,8 @@ def features(simulation: Simulation, plan: Plan | None = None) -> Iterator[Featu
             "circuits": int(grid.parallel[pair]),
             "wired_at_from": int(placement.wired_by_pair[pair, 0]),
             "wired_at_to": int(placement.wired_by_pair[pair, 1]),
-            "must_be_measured": bool(required[pair]),
-            "measured": bool(placement.measured[pair]),
+            "must_be_measured": bool(pairs.required[pair]),
+            "measured": bool(pairs.wired[pair]),
             "fail_together": bool(scenario.outages.parallel[pair] and grid.parallel[pair] > 1),
             "outage_groups": "; ".join(groups.get(pair, ())) or None,
         }

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Literal
 
 import numpy as np
 
@@ -14,8 +13,8 @@ from pmuplan.placement.check.cautions import SOLVER_CLAIM
 from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
 from pmuplan.placement.work_order import shows_wiring
-from pmuplan.report.blocks import Block, Heading, Headline, Paragraph, Table, table_of
-from pmuplan.report.views.claims import leftover_in_brief, leftover_note, verified
+from pmuplan.report.blocks import Block, Heading, Headline, Paragraph, Table, Tone, table_of
+from pmuplan.report.views.claims import leftover_in_brief, leftover_note, verdict_on, verified
 from pmuplan.report.views.common import (
     ROWS,
     grid_note,
@@ -30,14 +29,15 @@ from pmuplan.report.views.common import (
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
 from pmuplan.report.views.work import bill_of_sites, cost_cell, cost_title
-from pmuplan.report.words import amount, has_prices, listed, money, named, price
+from pmuplan.report.words import listed
 from pmuplan.scenario.model import LEFTOVER_PHASE, Scenario, Site
+from pmuplan.scenario.words import amount, has_prices, money, named, price
 
 # A plan with work at more sites than this is summarised.
 _SHORT_PLAN = 120
 
 
-def plan_report(plan: Plan, everything: bool = False) -> list[Block]:
+def plan_report(plan: Plan, everything: bool) -> list[Block]:
     most = None if everything else ROWS
     return [
         *answer(plan),
@@ -51,11 +51,10 @@ def plan_report(plan: Plan, everything: bool = False) -> list[Block]:
 
 def answer(plan: Plan) -> Iterator[Block]:
     scenario, summary, bought = plan.scenario, plan.summary, _bought(plan)
-    is_proven = plan.status == "optimal"
-    verdict = "proven optimal" if is_proven else "not proven best"
+    is_proven, verdict = plan.status == "optimal", verdict_on(plan)
     left = leftover_in_brief(plan)
     if summary.requirements_met:
-        tone: Literal["good", "caution"] = "good" if is_proven and not left else "caution"
+        tone: Tone = "good" if is_proven and not left else "caution"
         yield Headline(f"{scenario.name}: {bought}, {verdict}{left}", tone)
     else:
         yield Headline(f"Requirements not met within the budget: {bought}{left}", "caution")
@@ -177,7 +176,7 @@ def what_stays_short(plan: Plan, most: int | None) -> Iterator[Block]:
 def site_rules(scenario: Scenario, most: int | None) -> Iterator[Block]:
     """Those within the study, and the neighbours' PMUs that see into it."""
     sites, inside = scenario.sites, study_of(scenario).buses
-    # What an existing site's rule governs is additions, which only some have room for.
+    # At an existing site the rule governs additions, so it matters only if a circuit is unwired.
     ruled = inside & (~sites.existing | (sites.unwired > 0))
     kinds = [
         ("existing", inside & sites.existing, sites.fleet_origins),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pmuplan.placement.listing import Listing
 from pmuplan.placement.results import Plan
 from pmuplan.report.records import LpModel
-from pmuplan.report.words import has_prices
+from pmuplan.scenario.words import has_prices
 
 # For each kind of name that a program may lack.
 _MEANINGS = {

@@ -7,8 +7,10 @@ from decimal import Decimal
 from itertools import groupby, takewhile
 
 from pmuplan.placement.formulation.objective import COVERAGE_STEPS, Step
-from pmuplan.report.words import amount, has_prices, listed, money
+from pmuplan.report.words import listed
+from pmuplan.review.measured import asks_for_pairs
 from pmuplan.scenario.model import Scenario
+from pmuplan.scenario.words import amount, has_prices, money
 
 _MAXIMISED = (*COVERAGE_STEPS, "measurements")
 
@@ -16,7 +18,7 @@ _MAXIMISED = (*COVERAGE_STEPS, "measurements")
 def proof(steps: Sequence[Step], scenario: Scenario) -> str:
     """For an unproved placement, one sentence: the proven steps, then the first that is not."""
     settled = list(takewhile(lambda step: step.proven, steps))
-    # That nothing is had of what nobody asked for is no news.
+    # A step at zero is left out, as nothing was asked of it. A cost of zero is worth saying.
     shown = [step for step in settled if step.value or step.name == "cost"]
     clauses = []
     for is_maximised, alike in groupby(shown, lambda step: step.name in _MAXIMISED):
@@ -65,7 +67,7 @@ def _claim(step: Step, scenario: Scenario) -> str:
         return f"a cost of {money(step.value, scenario.costs.currency)}"
     if step.name == "weighted":
         return f"a weighted sum of {step.value:,.2f}"
-    if step.name == "required" and scenario.requirements.measured.any():
+    if step.name == "required" and asks_for_pairs(scenario):
         return counted("required site or measured pair", "required sites and measured pairs")
     if step.name in COVERAGE_STEPS[1:] and scenario.requirements.priorities:
         return f"a summed priority of {amount(step.value)} at {step.name}"

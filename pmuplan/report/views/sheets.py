@@ -20,13 +20,14 @@ from pmuplan.report.views.common import area_studied, grid_read, shared_outages,
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.study import figures_of, study_of
 from pmuplan.report.views.work import site_rule, why
-from pmuplan.report.words import UNPRINTABLE, has_prices
+from pmuplan.report.words import UNPRINTABLE
 from pmuplan.review.audit import Audit
 from pmuplan.review.curve import Curve
 from pmuplan.review.measured import Measured
 from pmuplan.review.reasons import inferences, pmu_reasons
 from pmuplan.scenario.model import LEVEL_NAMES, OBSERVED_LEVELS, SITE_NAMES
 from pmuplan.scenario.tables.wiring import VOLTAGE_ONLY
+from pmuplan.scenario.words import has_prices
 
 _FACTS = ("bus", "name", "kv", "area", "substation")
 _EQUIPMENT = ("count", "measures", "spare")

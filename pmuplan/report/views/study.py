@@ -14,22 +14,19 @@ from pmuplan.scenario.model import Level, Scenario
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`border` holds the other buses that have a circuit to `buses`."""
-
     buses: Flags
-    border: Flags
     is_whole: bool
 
 
 def study_of(scenario: Scenario) -> Study:
-    """It is about an area if most buses need nothing and can take nothing."""
+    """A study is about one area if most buses need nothing and can take nothing."""
     grid = scenario.grid
     inside = (scenario.requirements.levels > Level.NONE) | scenario.sites.workable
     if not 0 < 2 * inside.sum() < grid.bus_count:
-        return Study(np.ones_like(inside), np.zeros_like(inside), is_whole=True)
-    # A transformer's star point belongs with its windings, so that the border lies beyond it.
+        return Study(np.ones_like(inside), is_whole=True)
+    # A transformer's star point belongs with its windings, so that the area does not end at it.
     inside |= grid.virtual & (grid.adjacency @ inside > 0)
-    return Study(inside, (grid.adjacency @ inside > 0) & ~inside, is_whole=False)
+    return Study(inside, is_whole=False)
 
 
 def figures_of(simulation: Simulation) -> Summary:

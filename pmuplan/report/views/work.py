@@ -12,9 +12,10 @@ from pmuplan.diagnostics import plural
 from pmuplan.placement.results import Phase, Plan
 from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Heading, Paragraph, table_of
-from pmuplan.report.words import amount, far_ends, has_prices, priced, voltage
+from pmuplan.report.words import far_ends, priced, voltage
 from pmuplan.review.reasons import Reasons, pmu_reasons
 from pmuplan.scenario.model import Scenario, Site, Sites
+from pmuplan.scenario.words import amount, has_prices
 
 # Columns for the buses named in a reason, so that a row fits in 80.
 _ROOM_FOR_BUSES = 18
@@ -72,13 +73,17 @@ def why(plan: Plan, reasons: Reasons, bus: int, room: int = _ROOM_FOR_BUSES) -> 
         return site_rule(sites, bus)
     need = _need(plan, reasons, bus, room)
     if sites.discouraged[bus]:
-        origin = sites.rule_origins.get(bus)
-        need += f" ({_rule(Site.DISCOURAGED, origin.reason if origin else None)})"
+        need += f" ({_rule(Site.DISCOURAGED, rule_reason(sites, bus))})"
     return f"existing site; {need}" if sites.existing[bus] else need
 
 
 def site_rule(sites: Sites, bus: int) -> str:
     return _rule(Site(sites.kinds[bus]), sites.reason(bus))
+
+
+def rule_reason(sites: Sites, bus: int) -> str | None:
+    """At an existing site, this is the reason for the rule on additions."""
+    return sites.rule_origins[bus].reason if bus in sites.rule_origins else None
 
 
 def _rule(site: Site, reason: str | None) -> str:

@@ -9,7 +9,8 @@ from pmuplan.diagnostics import plural
 from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
-from pmuplan.report.words import has_prices, priced
+from pmuplan.report.words import priced
+from pmuplan.scenario.words import has_prices
 
 _MOST_TICKS = 6
 

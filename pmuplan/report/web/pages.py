@@ -1,7 +1,8 @@
-"""One self-contained page, or the map alone, for a plan, an audit, a diff or a curve."""
+"""A result as one self-contained page, as its map alone, or as a notebook shows it."""
 
 from __future__ import annotations
 
+from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
@@ -12,6 +13,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from pmuplan import __version__
+from pmuplan.diagnostics import InputError
 from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.results import Plan
 from pmuplan.report.blocks import Block, Headline
@@ -26,14 +28,18 @@ from pmuplan.report.views.study import figures_of, study_of
 from pmuplan.report.views.work import bill_of_sites
 from pmuplan.report.web.charts import cost_chart, coverage_chart
 from pmuplan.report.web.drawing import draw
+from pmuplan.report.web.extent import extent_of
 from pmuplan.report.web.scenes import Scene, audit_scene, curve_scene, diff_scene, plan_scene
-from pmuplan.report.words import amount, has_prices, printable
+from pmuplan.report.words import printable
 from pmuplan.review.audit import Audit
 from pmuplan.review.curve import Curve
 from pmuplan.review.diff import Diff
 from pmuplan.review.measured import Measured
+from pmuplan.scenario.words import amount, has_prices
 
 _TEMPLATES = Path(__file__).with_name("templates")
+# A larger map takes seconds to lay out, and adds megabytes to a notebook's file.
+MOST_BUSES = 3000
 
 
 def plan_page(plan: Plan) -> str:
@@ -115,16 +121,28 @@ def curve_page(curve: Curve) -> str:
     return _page(scene, curve_answer(curve), details, [], coverage=coverage, steps="budget")
 
 
-def plan_map(plan: Plan) -> str:
-    return _map(plan_scene(plan), run_view.answer(plan))
+def picture(scene: Scene, answer: Iterable[Block]) -> str:
+    headline = next(block.text for block in answer if isinstance(block, Headline))
+    note = shorten(scene.last.scenario.description or "", 150, placeholder="…")
+    return _render("map.svg", map=draw(scene.still()), headline=headline, note=note)
 
 
-def audit_map(audit: Audit) -> str:
-    return _map(audit_scene(audit), audit_answer(audit))
+def notebook_html(scene: Scene, blocks: Iterable[Block]) -> str:
+    """The notebook's page is not ours, so this has no style sheet, class, id or script.
 
-
-def diff_map(diff: Diff) -> str:
-    return _map(diff_scene(diff), diff_view.diff_answer(diff))
+    The map is an image, which keeps its styles to itself.
+    """
+    image, excuse = None, None
+    if len(extent_of(scene).buses) > MOST_BUSES:
+        excuse = f"it has over {MOST_BUSES:,} buses; pmuplan.write() puts one in an .html file"
+    else:
+        try:
+            drawn = _render("map.svg", map=draw(scene.still()), headline="", note="")
+            image = b64encode(drawn.encode()).decode()
+        except InputError as refusal:
+            fault = refusal.diagnostics[0]
+            excuse = f"{fault.message}; {fault.help}"
+    return _render("notebook.html", blocks=list(blocks), image=image, excuse=excuse)
 
 
 def _figures(simulation: Simulation) -> list[tuple[str, str]]:
@@ -143,24 +161,12 @@ def _page(
     figures: Sequence[tuple[str, str]],
     **charts: Any,
 ) -> str:
-    parts = {"costs": None, "coverage": None, "steps": "step", **charts}
-    return render(
-        "page.html",
-        map=draw(scene),
-        answer=list(answer),
-        details=list(details),
-        figures=figures,
-        **parts,
-    )
+    parts = {"answer": list(answer), "details": list(details), "figures": figures}
+    charts = {"costs": None, "coverage": None, "steps": "step", **charts}
+    return _render("page.html", map=draw(scene), **parts, **charts)
 
 
-def _map(scene: Scene, answer: Iterable[Block]) -> str:
-    headline = next(block.text for block in answer if isinstance(block, Headline))
-    note = shorten(scene.last.scenario.description or "", 150, placeholder="…")
-    return render("map.svg", map=draw(scene.still()), headline=headline, note=note)
-
-
-def render(template: str, **values: Any) -> str:
+def _render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(**values)
 
 

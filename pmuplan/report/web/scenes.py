@@ -17,13 +17,14 @@ from pmuplan.placement.results import Plan
 from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.views.study import figures_of
 from pmuplan.report.views.work import why
-from pmuplan.report.words import has_prices, money, outlay
+from pmuplan.report.words import outlay
 from pmuplan.review.audit import Audit
 from pmuplan.review.curve import Curve
 from pmuplan.review.diff import Diff
 from pmuplan.review.explain import Explanation
 from pmuplan.review.reasons import pmu_reasons
 from pmuplan.scenario.model import Scenario
+from pmuplan.scenario.words import has_prices, money
 
 
 @dataclass(frozen=True)

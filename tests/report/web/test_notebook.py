@@ -8,7 +8,6 @@ import pytest
 from support import ZHEJIANG, on_case, with_hostile_names
 
 import pmuplan
-from pmuplan.report.web.notebook import notebook_html
 
 RESULTS = {
     "plan": pmuplan.plan,
@@ -21,7 +20,7 @@ RESULTS = {
 
 @pytest.mark.parametrize("kind", RESULTS)
 def test_each_result_has_its_map_and_nothing_that_could_leak(kind):
-    html = notebook_html(RESULTS[kind](pmuplan.load(with_hostile_names())))
+    html = RESULTS[kind](pmuplan.load(with_hostile_names()))._repr_html_()
     plain = {"div", "p", "b", "br", "img", "table", "thead", "tbody", "tr", "th", "td"}
     assert set(re.findall(r"</?(\w+)", html)) <= plain
     assert set(re.findall(r' (\w+)="', html)) <= {"class", "style", "alt", "src"}
@@ -32,7 +31,7 @@ def test_each_result_has_its_map_and_nothing_that_could_leak(kind):
 
 
 def test_two_outputs_leave_the_notebooks_page_alone(browser):
-    html = notebook_html(pmuplan.plan(pmuplan.load(ZHEJIANG)))
+    html = pmuplan.plan(pmuplan.load(ZHEJIANG))._repr_html_()
     page = browser.new_page()
     page.set_content(f'<p class="label title">Notes</p>{html}{html}')
     assert page.evaluate("document.styleSheets.length") == 0
@@ -45,12 +44,12 @@ def test_two_outputs_leave_the_notebooks_page_alone(browser):
     ("name", "value", "excuse"),
     [
         ("layout.find_spec", lambda _: None, "[layout]"),
-        ("notebook.MOST_BUSES", 13, "over 13 buses"),
+        ("pages.MOST_BUSES", 13, "over 13 buses"),
     ],
 )
 def test_without_a_map_the_summary_says_why(monkeypatch, name, value, excuse):
     monkeypatch.setattr(f"pmuplan.report.web.{name}", value)
-    html = notebook_html(pmuplan.plan(pmuplan.load(on_case("ieee14"))))
+    html = pmuplan.plan(pmuplan.load(on_case("ieee14")))._repr_html_()
     assert "4 new PMUs" in html
     assert excuse in html
     assert "<img" not in html
