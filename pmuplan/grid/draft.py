@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -41,6 +41,12 @@ class Buses:
     lon: list[float] = field(default_factory=list)
     virtual: list[bool] = field(default_factory=list)
     in_service: list[bool] = field(default_factory=list)
+
+    def by_name(self) -> dict[str | None, list[str]]:
+        named: dict[str | None, list[str]] = {}
+        for bus, name in zip(self.ids, self.names, strict=True):
+            named.setdefault(name, []).append(bus)
+        return named
 
 
 @dataclass
@@ -136,6 +142,11 @@ class Draft(Tagging):
     def add_three_winding(self, buses_in_service: list[str], row: int) -> None:
         self.windings.append((buses_in_service, row))
 
+    def links(self) -> Iterator[tuple[str, str, int]]:
+        """The two buses and the row of each circuit and closed switch so far."""
+        for links in (self.circuits, self.switches):
+            yield from zip(links.starts, links.ends, links.rows, strict=True)
+
     def leave_out(self, what: str, why: str, count: int = 1) -> None:
         """For the report's line about the grid: ("circuit", "under construction")."""
         self._left_out[what, why] += count
@@ -228,14 +239,14 @@ class Draft(Tagging):
             if len(live) < 3:
                 self.circuits_out += len(live) < 2
                 if len(live) == 2:
-                    self.circuits.add(live[0], live[1], row, True)
+                    self.circuits.add(live[0], live[1], row, transformer=True)
                 continue
             names = (f"star-{'-'.join(live)}" + f"-{copy}" * (copy > 1) for copy in count(1))
             star = next(name for name in names if name not in in_service)
             in_service[star] = True
             self.add_bus(star, row, virtual=True)
             for bus in live:
-                self.circuits.add(bus, star, row, True)
+                self.circuits.add(bus, star, row, transformer=True)
 
     def _index(self, problems: Problems) -> dict[str, int]:
         ids = self.buses.ids

@@ -11,6 +11,7 @@ from pmuplan.files import Text
 from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.source import Source, bad_field, cut_short, last_place, wrong_kind
+from pmuplan.grid.readers.values import number_in
 
 # Where each field after the name starts: area, zone, type, voltage, angle, load (P, Q),
 # generation (P, Q), base kV, and the next.
@@ -48,7 +49,7 @@ def read(source: Source) -> Grid:
 
 def _other_sections(draft: Draft, text: Text) -> None:
     read = {*draft.buses.rows, *draft.circuits.rows}
-    joined = set(map(frozenset, zip(draft.circuits.starts, draft.circuits.ends, strict=True)))
+    joined = {frozenset(ends) for *ends, _ in draft.links()}
     section = None  # the title comes before the first
     for row, line in enumerate(text.lines, 1):
         cells = line.split()
@@ -93,12 +94,9 @@ def _numbers(text: Text, row: int, columns: tuple[int, ...], expected: int) -> l
         fields = [line[start:end].strip() or "0" for start, end in pairwise(columns)]
     numbers = []
     for field in fields[: len(columns) - 1]:
-        try:
-            numbers.append(float(field))
-        except ValueError:
-            numbers.append(math.nan)
-        if not math.isfinite(numbers[-1]):
+        if (number := number_in(field)) is None or not math.isfinite(number):
             raise bad_field(text.place(row), "a number in its columns", field)
+        numbers.append(number)
     return numbers
 
 

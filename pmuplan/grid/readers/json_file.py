@@ -62,7 +62,9 @@ class Rows:
         return self._text.place(self._text.content.count("\n", 0, self._start_of(table)) + 1)
 
     def locate(self, row: int) -> Place:
-        table, position = self._records[row]
+        return self.place(*self._records[row])
+
+    def place(self, table: str, position: int) -> Place:
         content = self._text.content
         rows = re.compile(r'data\\*"\s*:\s*\[').search(content, self._start_of(table))
         offset = rows.end() if rows else -1

@@ -5,10 +5,9 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from pmuplan.diagnostics import Place
 from pmuplan.grid.model import Grid, natural_key
 from pmuplan.grid.readers.json_file import Record, Rows, parse_json, records_of
-from pmuplan.grid.readers.pandapower_net import INDEX, Net, is_read, read_net
+from pmuplan.grid.readers.pandapower_net import INDEX, READ, Net, read_net
 from pmuplan.grid.readers.source import Source, wrong_kind
 from pmuplan.grid.readers.tables.files import is_workbook, sheets_of
 from pmuplan.grid.readers.tables.pandapower_sheets import read_sheets
@@ -20,18 +19,18 @@ def read(source: Source) -> Grid:
     if source.files.is_folder(source.path) or is_workbook(source.data):
         return read_sheets(sheets_of(source), source)
     frames = _Frames(source)
-    return read_net(Net(source.label, frames.names, frames.records, frames.place), source.problems)
+    net = Net(source.label, frames.names, frames.records, frames.rows.place)
+    return read_net(net, source.problems)
 
 
 class _Frames:
     def __init__(self, source: Source) -> None:
-        self._text, self._rows = source.text, Rows(source.text)
-        self._numbers: dict[str, list[int]] = {}
+        self._text, self.rows = source.text, Rows(source.text)
         self._tables = self._unwrapped(parse_json(source.text.content, source.text), "")
         if not isinstance(self._tables, dict) or "bus" not in self._tables:
             raise wrong_kind(source.text.place(1), _FORMAT, "it has no `bus` table")
         self.names = [
-            name for name, value in self._tables.items() if is_read(name) or _is_frame(value)
+            name for name, value in self._tables.items() if name in READ or _is_frame(value)
         ]
 
     def records(self, name: str) -> list[Record]:
@@ -43,12 +42,8 @@ class _Frames:
             index = sorted({key for column in frame.values() for key in column}, key=natural_key)
             records = [{field: column.get(key) for field, column in frame.items()} for key in index]
         if records is None or not isinstance(index, list) or len(index) != len(records):
-            raise wrong_kind(self._rows.place_of_table(name), _FORMAT, f"`{name}` is not a table")
-        self._numbers[name] = [number for number, _ in self._rows.numbered(name, records)]
+            raise wrong_kind(self.rows.place_of_table(name), _FORMAT, f"`{name}` is not a table")
         return [record | {INDEX: key} for key, record in zip(index, records, strict=True)]
-
-    def place(self, name: str, position: int) -> Place:
-        return self._rows.locate(self._numbers[name][position])
 
     def _unwrapped(self, value: Any, table: str) -> Any:
         """Some versions wrap an object, and some write it as a string."""
@@ -56,7 +51,7 @@ class _Frames:
             if isinstance(value, dict) and "_object" in value:
                 value = value["_object"]
             elif isinstance(value, str):
-                value = parse_json(value, self._text, lambda: self._rows.place_of_table(table))
+                value = parse_json(value, self._text, lambda: self.rows.place_of_table(table))
         return value
 
 

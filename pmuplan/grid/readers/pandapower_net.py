@@ -28,8 +28,8 @@ _INJECTIONS = {
     Injection.LOAD: "load motor asymmetric_load",
     Injection.OTHER: "storage ward xward svc ssc vsc vsc_stacked vsc_bipolar b2b_vsc",
 }
-_READ = {"bus", "switch", "trafo3w", "dcline", "bus_dc", "line_dc", *_CIRCUITS}
-_READ.update(*map(str.split, _INJECTIONS.values()))
+READ = {"bus", "switch", "trafo3w", "dcline", "bus_dc", "line_dc", *_CIRCUITS}
+READ.update(*map(str.split, _INJECTIONS.values()))
 _PASSIVE = re.compile(
     r"_.*|res_.*|.*(?:_geodata|std_types|profiles|_cost|characteristic(?:_table|_spline)?)"
     r"|(?:load|source)_dc|shunt|measurement|controller|group|protection|output_writer"
@@ -71,17 +71,13 @@ class Net:
         return str(value).lower() in ("true", "1", "1.0")
 
 
-def is_read(name: str) -> bool:
-    return name in _READ
-
-
 def read_net(net: Net, problems: Problems) -> Grid:
     draft = Draft(net.label, "pandapower", net.locate)
     _add_buses(net, draft)
     _add_circuits(net, draft, _add_switches(net, draft))
     _add_devices(net, draft)
     for name in net.names:
-        if name not in _READ and not _PASSIVE.fullmatch(name):
+        if name not in READ and not _PASSIVE.fullmatch(name):
             _add_unknown(net, draft, name)
     return draft.finish(problems)
 

@@ -56,8 +56,8 @@ def read(source: Source) -> Grid:
 def _open_borders(draft: Draft) -> list[str]:
     """X-nodes with fewer than two neighbours: power comes from a grid that the file lacks."""
     neighbours: dict[str, set[str]] = {node: set() for node in draft.buses.ids if node[0] == "X"}
-    for links in (draft.circuits, draft.switches):
-        for node, other in zip(links.starts + links.ends, links.ends + links.starts, strict=True):
+    for start, end, _ in draft.links():
+        for node, other in ((start, end), (end, start)):
             if node in neighbours and other != node:
                 neighbours[node].add(other)
     return [node for node, others in neighbours.items() if len(others) < 2]

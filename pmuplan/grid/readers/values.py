@@ -46,6 +46,10 @@ def text_of(value: Any) -> str | None:
     return (text[1:-1].strip() if len(text) > 1 and text[0] == text[-1] in "'\"" else text) or None
 
 
+def circuit_id(value: Any) -> str:
+    return (text_of(value) or "1").upper()
+
+
 def number_in(field: str) -> float | None:
     try:
         return float(field)

@@ -22,8 +22,7 @@ def wire_stars(draft: Draft, stars: Sequence[Star]) -> dict[str, bool]:
     """Call it after all else is connected. Says of each star bus whether it stays, as virtual."""
     if not stars:
         return {}
-    links = (draft.circuits, draft.switches)
-    in_use = set(chain(*draft.injections.values(), *(side.starts + side.ends for side in links)))
+    in_use = set(chain(*draft.injections.values(), *(link[:2] for link in draft.links())))
     in_use.update(star.bus for star in stars if len(star.ends) > 2)
     for star in stars:
         if star.bus in in_use:

@@ -64,9 +64,7 @@ def read(source: Source) -> Grid:
 def _withhold_tags(draft: Draft, cards: list[Card]) -> None:
     """We do not know these cards' columns, so a bus's name counts wherever it stands."""
     listed = set(draft.buses.ids)
-    named: dict[str | None, list[str]] = {}
-    for bus, name in zip(draft.buses.ids, draft.buses.names, strict=True):
-        named.setdefault(name, []).append(bus)
+    named = draft.buses.by_name()
     for card in cards:
         buses = [bus for bus in card.possible_buses() if bus in listed]
         if not buses:

@@ -53,10 +53,7 @@ def written_cells(writes: Mapping[str, Write]) -> dict[str, Field]:
 
 
 def account_for(draft: Draft, struct: str, fields: Mapping[str, Field]) -> None:
-    named: dict[str | None, list[str]] = {}
-    if fields:
-        for bus, name in zip(draft.buses.ids, draft.buses.names, strict=True):
-            named.setdefault(name, []).append(bus)
+    named = draft.buses.by_name() if fields else {}
     for name, found in fields.items():
         what = f"{struct}.{name}" if struct else f"the table {name}"
         if found.columns is None:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from typing import Any
 
 from pmuplan.diagnostics import quote
 from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.model import MAX_PARALLEL_CIRCUITS, Grid, natural_key
 from pmuplan.grid.readers.groups import groups_of
 from pmuplan.grid.readers.powerfactory.objects import Object, Objects
-from pmuplan.grid.readers.powerfactory.terminals import facts_of, ids_of
 from pmuplan.grid.readers.powerfactory.wiring import CONVERTERS, LINES, SWITCHES, Wiring
 from pmuplan.grid.readers.source import Source, cut_short
 
@@ -23,6 +23,7 @@ _INJECTIONS = (
     | dict.fromkeys((*CONVERTERS, "ElmIac", "ElmSvs", "ElmVac"), Injection.OTHER)
 )
 _BUSBAR, _INTERNAL_NODE = 0, 2  # values of iUsage; 1 is a junction
+_SITES = ("ElmSite", "ElmSubstat", "ElmTrfstat")
 
 
 def read(source: Source) -> Grid:
@@ -54,7 +55,7 @@ class _Buses:
     def __init__(self, wiring: Wiring) -> None:
         self.wiring, self.objects = wiring, wiring.objects
         self.terminals = self.objects.of("ElmTerm")
-        self.ids = ids_of(self.objects, self.terminals)
+        self.ids = _ids_of(self.objects, self.terminals)
         self.direct_current = wiring.direct_current
         self.closed: dict[Object, list[Object]] = {}
         opened = []
@@ -73,7 +74,7 @@ class _Buses:
         return [self.ids[bus] for bus in (terminal, *self._near.get(terminal, ()))]
 
     def add_to(self, draft: Draft) -> None:
-        facts = facts_of(self.objects, self.terminals)
+        facts = _facts_of(self.objects, self.terminals)
         # Joined terminals keep the first id, so busbars come before the nodes of their bays.
         for terminal in sorted(
             self.terminals, key=lambda found: (self._usage(found), natural_key(self.ids[found]))
@@ -147,7 +148,7 @@ def _add_circuits(draft: Draft, wiring: Wiring, buses: _Buses) -> None:
         if len(ends) >= 3 and 1 <= parallel <= MAX_PARALLEL_CIRCUITS:
             for _ in range(int(parallel)):
                 draft.add_three_winding(ends, element.line)
-        else:  # which also refuses or leaves out a count that cannot be
+        else:  # `add_circuit` also refuses too high a count, and leaves out a count of 0
             start, end, *_ = *ends, "", ""
             draft.add_circuit(
                 start,
@@ -182,3 +183,42 @@ def _add_injections(draft: Draft, wiring: Wiring, buses: _Buses) -> None:
         else:
             draft.leave_out(element.kind[:40], "left out")
             draft.unaccounted(element.kind[:40], *found)
+
+
+def _ids_of(objects: Objects, found: list[Object]) -> dict[Object, str]:
+    """Paths of names, such as `North/BB1`, since each export numbers its objects afresh."""
+    choices = {}
+    for each in found:
+        path = [*reversed(objects.folders(each)), each]
+        local = "/".join(step.name for step in path if step.kind != "ElmNet")
+        choices[each] = local, "/".join(step.name for step in path), f"{local}#{each.id}"
+    uses = Counter(choice for options in choices.values() for choice in set(options))
+    return {
+        each: next((choice for choice in options if uses[choice] == 1), options[-1])
+        for each, options in choices.items()
+    }
+
+
+def _facts_of(objects: Objects, terminals: list[Object]) -> dict[Object, dict[str, Any]]:
+    """The arguments of `Draft.add_bus` for each terminal."""
+    sites = _ids_of(objects, objects.of(*_SITES))
+    several_grids = len(objects.of("ElmNet")) > 1
+    facts = {}
+    for terminal in terminals:
+        holders = [terminal, *objects.folders(terminal)]
+        areas = [objects.follow(terminal, column) for column in ("cparea", "cpzone")]
+        areas += [holder for holder in holders if several_grids and holder.kind == "ElmNet"]
+        points = [
+            (objects.number(holder, "gpslat", 0), objects.number(holder, "gpslon", 0))
+            for holder in holders
+        ]
+        lat, lon = next(filter(any, points), (0, 0))
+        facts[terminal] = {
+            "name": terminal.values.get("loc_name"),
+            "kv": objects.number(terminal, "uknom"),
+            "area": next((area.name for area in areas if area), None),
+            "substation": next((sites[site] for site in holders[::-1] if site in sites), None),
+            "lat": lat,
+            "lon": lon,
+        }
+    return facts

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pmuplan.diagnostics import Place, quote, refuse
 from pmuplan.files import Text
 from pmuplan.grid.readers.source import bad_field, cut_short, last_place, wrong_kind
+from pmuplan.grid.readers.values import number_in
 
 MAX_FOLDER_DEPTH = 50
 _FORMAT = "a PowerFactory DGS file in text form"
@@ -91,11 +92,8 @@ class Objects:
         cell = found.values.get(column)
         if cell is None:
             return default
-        try:
-            number = float(cell.replace(",", "."))
-        except ValueError:
-            number = math.nan
-        if not math.isfinite(number):
+        number = number_in(cell.replace(",", "."))
+        if number is None or not math.isfinite(number):
             raise bad_field(self.place(found), f"a number, as {column} must be", cell)
         return number
 

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
-from pmuplan.diagnostics import plural, quote, refuse
+from pmuplan.diagnostics import Place, plural, quote, refuse
 from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.powerworld import objects
 from pmuplan.grid.readers.powerworld.branches import Branches
-from pmuplan.grid.readers.powerworld.multisection import multi_section_lines
-from pmuplan.grid.readers.powerworld.objects import BusKeys, Record, name_and_kv, records_of
+from pmuplan.grid.readers.powerworld.objects import (
+    BusKeys,
+    Record,
+    name_and_kv,
+    records_of,
+)
 from pmuplan.grid.readers.powerworld.scripts import check_script
 from pmuplan.grid.readers.powerworld.sections import SCRIPT, Section, read_sections, unquoted
-from pmuplan.grid.readers.source import Source, cut_short, last_place
+from pmuplan.grid.readers.source import Source, bad_field, cut_short, last_place
 from pmuplan.grid.readers.values import Values, distinct_names, number_in
 from pmuplan.grid.readers.windings import wire_stars
 
@@ -64,7 +70,7 @@ class _Case:
                 self._read_shunts(section)
             elif section.kind not in ("bus", "substation"):
                 self._read_other(section)
-        lines = multi_section_lines(self._all("multisectionline"), self._keys)
+        lines = _multi_section_lines(self._all("multisectionline"), self._keys)
         self._draft.mark_fictitious(*(bus for line in lines for bus in line.dummies))
         self._branches.open_at({bus for line in lines if line.opened_at for bus in line.dummies})
         self._check_end()
@@ -110,8 +116,8 @@ class _Case:
                 self._branches.stars.add(bus)
             if record.get("slack", "").lower() == "yes":
                 self._draft.unaccounted("a slack bus with no generator", bus)
-            for field, kind in _POWERS.items():
-                if number_in(record.get(field, "")):
+            for power, kind in _POWERS.items():
+                if number_in(record.get(power, "")):
                     self._inject(kind, bus)
         if not self._buses:
             message = "this auxiliary file lists no buses, so it is not a whole case"
@@ -235,3 +241,42 @@ def _is_live(bus: Record) -> bool:
 def _substation_key(bus: Record) -> str | None:
     key = bus.get("substation") or bus.get("substation name")
     return None if key == "0" else key
+
+
+@dataclass
+class _MultiSectionLine:
+    """A chain of branches through dummy buses, which open together."""
+
+    dummies: set[str] = field(default_factory=set)
+    opened_at: Place | None = None
+
+
+def _multi_section_lines(sections: Iterable[Section], keys: BusKeys) -> list[_MultiSectionLine]:
+    lines: dict[tuple[str, ...], _MultiSectionLine] = defaultdict(_MultiSectionLine)
+    for section in sections:
+        inner = {name: name for name in section.fields if name.startswith("busint")}
+        records = list(records_of(section, objects.MULTI_SECTION | inner))
+        rows = [row for row, _ in records] + [section.last_row]
+        for (row, record), next_row in zip(records, rows[1:], strict=True):
+            ends = sorted(keys.find(record.get(end, ""), section, row) for end in ("from", "to"))
+            key = (*ends, record.get("circuit", "&1").upper() if all(ends) else str(row))
+            if section.only_updates and all(ends) and key not in lines:
+                continue
+            listed = [bus for name, bus in record.items() if name.startswith("busint")]
+            listed += section.subdata("bus", row, next_row)
+            found = (keys.find(bus, section, row) for bus in listed)
+            lines[key].dummies.update(bus for bus in found if bus in keys and bus not in ends)
+            place, status = section.text.place(row), record.get("status", "").lower()
+            if status not in ("", "open", "closed", "mixed"):
+                raise bad_field(place, "a status: Closed, Open or Mixed", record["status"])
+            if status:
+                lines[key].opened_at = place if status == "open" else None
+    for line in lines.values():
+        if line.opened_at and not line.dummies:
+            raise refuse(
+                "bad-row",
+                "this multi-section line is open, but the file does not say which branches it has",
+                "save it with its key fields and BusInt, or open its branches one by one",
+                line.opened_at,
+            )
+    return list(lines.values())

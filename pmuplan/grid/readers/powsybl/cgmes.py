@@ -10,8 +10,7 @@ from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.powsybl import inventory as cim
 from pmuplan.grid.readers.powsybl import xiidm
 from pmuplan.grid.readers.powsybl.inventory import Inventory, bare
-from pmuplan.grid.readers.powsybl.library import import_pypowsybl, summary
-from pmuplan.grid.readers.powsybl.network import fill
+from pmuplan.grid.readers.powsybl.network import fill, import_pypowsybl, summary
 from pmuplan.grid.readers.powsybl.profiles import Profile, find_profiles, packed
 from pmuplan.grid.readers.powsybl.skipped import Locator, account_for_skipped
 from pmuplan.grid.readers.powsybl.topology import Topology, table

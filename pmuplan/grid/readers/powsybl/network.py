@@ -1,26 +1,19 @@
-"""From a pypowsybl network, live or read from a file, to a grid."""
+"""Imports pypowsybl, which is an extra, and turns its networks into grids."""
 
 from __future__ import annotations
 
+import logging
 import math
 from collections import Counter
 from collections.abc import Set
 from typing import Any
 
-from pmuplan.diagnostics import Place, Problems
+from pmuplan.diagnostics import Place, Problems, missing_extra
 from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.powsybl.borders import add_borders
-from pmuplan.grid.readers.powsybl.topology import BRANCH_SIDES, BUSBARS, Topology, table
-
-_INJECTIONS = {
-    "generators": Injection.GENERATOR,
-    "loads": Injection.LOAD,
-    "batteries": Injection.OTHER,
-    "static_var_compensators": Injection.OTHER,
-    "lcc_converter_stations": Injection.OTHER,
-    "vsc_converter_stations": Injection.OTHER,
-}
+from pmuplan.grid.readers.powsybl.topology import BRANCH_SIDES, BUSBARS, INJECTIONS, Topology, table
+from pmuplan.grid.readers.source import Source
 
 
 def read_network(network: Any, problems: Problems, place: Place) -> Grid:
@@ -130,8 +123,8 @@ def _add_circuits(draft: Draft, topology: Topology) -> None:
 
 def _add_injections(draft: Draft, topology: Topology) -> None:
     for end in topology.every_end():
-        if end.table in _INJECTIONS:
-            draft.inject(_INJECTIONS[end.table], *topology.buses_near(end.spot))
+        if end.table in INJECTIONS:
+            draft.inject(INJECTIONS[end.table], *topology.buses_near(end.spot))
     # A state estimator's residue, which pypowsybl keeps on the bus itself.
     for row in topology.buses.values():
         powers = (row.get(name, 0) for name in ("fictitious_p0", "fictitious_q0"))
@@ -149,3 +142,21 @@ def _add_injections(draft: Draft, topology: Topology) -> None:
     for row in topology.buses.values():
         if row["voltage_level_id"] in levels_in_doubt:
             draft.unaccounted("other equipment", *topology.members.get(row["bus_id"], ()))
+
+
+def import_pypowsybl(source: Source, format: str) -> Any:
+    # Its import logs a warning about features that we do not use.
+    disabled = logging.root.manager.disable
+    logging.disable(max(disabled, logging.WARNING))
+    try:
+        import pypowsybl
+    except ImportError:
+        place = source.asked_at or Place(source.label)
+        raise missing_extra(f"reading {format}", "powsybl", place) from None
+    finally:
+        logging.disable(disabled)
+    return pypowsybl
+
+
+def summary(fault: Exception) -> str:
+    return " ".join(str(fault).split())[:200]

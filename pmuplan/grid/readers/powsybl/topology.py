@@ -6,23 +6,21 @@ from collections import defaultdict
 from collections.abc import Iterator, Set
 from typing import Any, NamedTuple
 
+from pmuplan.grid.draft import Injection
 from pmuplan.grid.model import natural_key
 
 BUSBARS = "busbar_sections"
 BORDER_LINES = "boundary_lines"
 BRANCH_SIDES = {"lines": "12", "2_windings_transformers": "12", "3_windings_transformers": "123"}
-_ONE_SIDED = (
-    BUSBARS,
-    BORDER_LINES,
-    "generators",
-    "loads",
-    "batteries",
-    "static_var_compensators",
-    "lcc_converter_stations",
-    "vsc_converter_stations",
-    "shunt_compensators",
-    "grounds",
-)
+INJECTIONS = {
+    "generators": Injection.GENERATOR,
+    "loads": Injection.LOAD,
+    "batteries": Injection.OTHER,
+    "static_var_compensators": Injection.OTHER,
+    "lcc_converter_stations": Injection.OTHER,
+    "vsc_converter_stations": Injection.OTHER,
+}
+_ONE_SIDED = (BUSBARS, BORDER_LINES, *INJECTIONS, "shunt_compensators", "grounds")
 
 
 class Spot(NamedTuple):

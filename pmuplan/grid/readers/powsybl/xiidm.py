@@ -8,8 +8,7 @@ from collections import deque
 from pmuplan.diagnostics import Place, refuse
 from pmuplan.grid.draft import Draft
 from pmuplan.grid.model import Grid
-from pmuplan.grid.readers.powsybl.library import import_pypowsybl, summary
-from pmuplan.grid.readers.powsybl.network import fill
+from pmuplan.grid.readers.powsybl.network import fill, import_pypowsybl, summary
 from pmuplan.grid.readers.powsybl.topology import Topology
 from pmuplan.grid.readers.powsybl.xml_file import plain_xml, records
 from pmuplan.grid.readers.source import Source, wrong_kind

@@ -11,7 +11,14 @@ from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.pslf.epc import Record, read_sections
 from pmuplan.grid.readers.repeats import Listing, standing
 from pmuplan.grid.readers.source import Source
-from pmuplan.grid.readers.values import Values, distinct_names, is_quoted, number_in, text_of
+from pmuplan.grid.readers.values import (
+    Values,
+    circuit_id,
+    distinct_names,
+    is_quoted,
+    number_in,
+    text_of,
+)
 from pmuplan.grid.readers.windings import WINDINGS, Star, wire_stars
 
 _SWING = (0, 3)  # PSLF's code, and PSS/E's, which some converters keep
@@ -108,7 +115,7 @@ class _Case:
         """The sections of a line are one circuit, which is out of service if any of them is."""
         lines: dict[tuple[str, ...], list[Record]] = defaultdict(list)
         for record in standing(self._draft, self._sections["branch"], self._section_listing):
-            lines[(*sorted(self._ends(record)), _circuit_id(record))].append(record)
+            lines[(*sorted(self._ends(record)), circuit_id(record.key(6)))].append(record)
         for (start, end, _), records in lines.items():
             self._draft.add_circuit(
                 start,
@@ -124,12 +131,12 @@ class _Case:
 
     def _section_listing(self, record: Record) -> Listing:
         self._require(record, "branch", keys=7, data=1)
-        circuit = _circuit_id(record), record.key(7)
+        circuit = circuit_id(record.key(6)), record.key(7)
         return Listing(self._ends(record), circuit, record.row, self._is_closed(record))
 
     def _breaker_listing(self, record: Record) -> Listing:
         ends = self._named_buses(record.keys)
-        circuit = _circuit_id(record) if len(ends) == 2 else None
+        circuit = circuit_id(record.key(6)) if len(ends) == 2 else None
         return Listing(ends, circuit, record.row, record.value(0) == "1")
 
     def _transformer_listing(self, record: Record) -> Listing:
@@ -137,7 +144,7 @@ class _Case:
         tertiary = self._inner_bus(record, 9)
         ends = self._ends(record) + ([tertiary] if tertiary else [])
         status = self._values.status(record.value(0), record.row, 4)
-        return Listing(ends, _circuit_id(record), record.row, status == 1)
+        return Listing(ends, circuit_id(record.key(6)), record.row, status == 1)
 
     def _inner_bus(self, record: Record, at: int) -> str | None:
         return self._bus(record.data[at : at + 3], record.row) if record.value(at) else None
@@ -177,8 +184,7 @@ class _Case:
 
     def _add_buses(self, star_stays: dict[str, bool]) -> None:
         draft, values = self._draft, self._values
-        links = (draft.circuits, draft.switches)
-        connected = {bus for side in links for bus in side.starts + side.ends}
+        connected = {bus for link in draft.links() for bus in link[:2]}
         connected.update(bus for ends, _ in draft.windings for bus in ends)
         buses = self._sections["bus"]
         for record, (substation, position) in zip(buses, self._substations(), strict=True):
@@ -222,10 +228,6 @@ class _Case:
             for key, name in distinct_names(names).items()
         }
         return [found.get(key, (None, [0, 0])) for key in keys]
-
-
-def _circuit_id(record: Record) -> str:
-    return (text_of(record.key(6)) or "1").upper()
 
 
 def _agree(one: str | None, other: str | None) -> bool:

@@ -73,13 +73,8 @@ SECTIONS = {
 }
 
 
-class Header(NamedTuple):
-    revision: int
-    adds_to_a_case: bool
-
-
-def read_header(lines: Lines) -> Header:
-    """Leaves `lines` before the first bus."""
+def read_header(lines: Lines) -> tuple[int, bool]:
+    """The revision, and whether the case adds to another. Leaves `lines` before the first bus."""
     header = lines.take() or BLANKS
     place, stated = lines.text.place(lines.row), header[2].strip()
     if (
@@ -105,7 +100,7 @@ def read_header(lines: Lines) -> Header:
         claimed = revision or (int(noted[1]) if noted else 0)
         likely = _revisions_by_content(lines, revision, claimed)
         revision = claimed if claimed in likely else likely[0]
-    return Header(revision, header[0].strip() == "1")
+    return revision, header[0].strip() == "1"
 
 
 def _revisions_by_content(lines: Lines, stated: int, claimed: int) -> tuple[int, ...]:
@@ -205,8 +200,10 @@ class Order:
 
     def _announced(self, end: Lines) -> str | None:
         comment = end.line.upper()
-        named = (name for name in self._unread if re.search(_begin(name), comment))
-        return next(named, None)
+        for name in self._unread:
+            if re.search(f"BEGIN (?:{SECTIONS[name].words})", comment):
+                return name
+        return None
 
     def _is_present(self, name: str) -> bool:
         """Not every writer has the sections that revisions 34 and 36 added."""
@@ -230,10 +227,6 @@ class Order:
 
 
 _BEGINS = re.compile(r"\bBEGIN +(\w[\w -]{0,40}?) +DATA\b", re.IGNORECASE)
-
-
-def _begin(name: str) -> str:
-    return f"BEGIN (?:{SECTIONS[name].words})"
 
 
 def title_in(comment: str) -> str | None:

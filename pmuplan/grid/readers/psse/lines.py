@@ -5,9 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from pmuplan.diagnostics import Place
 from pmuplan.files import Text
-from pmuplan.grid.readers.source import last_place
 
 _PLAIN_LINE = re.compile(r"""(?: *+(?:'[^',]*+'|[^\s,'"/]*+) *+(?:,|$))*+""")
 _FIELD = re.compile(
@@ -68,10 +66,6 @@ class Lines:
     @property
     def line(self) -> str:
         return self.text.lines[self.row - 1]
-
-    @property
-    def last_place(self) -> Place:
-        return last_place(self.text)
 
     def take_line(self) -> str | None:
         lines = self.text.lines

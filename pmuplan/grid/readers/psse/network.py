@@ -13,13 +13,13 @@ from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.psse.substations import End, Substation, Terminal, Wiring
 from pmuplan.grid.readers.repeats import Listing, standing
 from pmuplan.grid.readers.source import bad_field
-from pmuplan.grid.readers.values import Values, distinct_names, number_in, text_of
+from pmuplan.grid.readers.values import Values, circuit_id, distinct_names, number_in, text_of
 from pmuplan.grid.readers.windings import WINDINGS
 
 _SWING, _ISOLATED = 3, 4
 _CONTINUOUS = 2  # the MODSW of a switched shunt that stands for an SVC or a STATCOM
 _EXTENDED_NAME = re.compile(r"""\s*(?:['"].{1,40}['"]|.{1,20}\s\d{1,4}\.?\d{0,6})\s*""")
-_LINE, _SWITCH, _TRANSFORMER = "line", "switch", "transformer"
+LINE, SWITCH, _TRANSFORMER = "line", "switch", "transformer"
 
 
 class _Branch(NamedTuple):
@@ -31,11 +31,11 @@ class _Branch(NamedTuple):
 
     @property
     def ends(self) -> list[End]:
-        buses, circuit = frozenset(self.buses), _device_id(self.circuit)
+        buses, circuit = frozenset(self.buses), circuit_id(self.circuit)
         return [(bus, buses, circuit) for bus in self.connected]
 
     def listing(self) -> Listing:
-        circuit = self.kind, _device_id(self.circuit)
+        circuit = self.kind, circuit_id(self.circuit)
         return Listing(self.buses, circuit, self.row, self.connected == self.buses)
 
 
@@ -95,20 +95,15 @@ class Case:
     def adds_to_another(self) -> None:
         self.draft.unaccounted_anywhere("a header that adds this case to another (IC is 1)")
 
-    def branch(self, row: int, start: Any, end: Any, circuit: Any, status: Any) -> None:
+    def branch(self, row: int, *fields: Any, kind: str | None = None) -> None:
+        """Takes two buses, the circuit id and the status, of a `LINE` or a `SWITCH`."""
+        start, end, circuit, status = fields
         # Before switching devices had a section of their own, they were branches named so.
-        is_switch = (text_of(circuit) or "").startswith(("@", "*"))
-        (self.switch if is_switch else self.line)(row, start, end, circuit, status)
-
-    def line(self, row: int, start: Any, end: Any, circuit: Any, status: Any) -> None:
+        kind = kind or (SWITCH if circuit_id(circuit).startswith(("@", "*")) else LINE)
         buses = self.bus_id(start, row), self.bus_id(end, row)
-        connected = buses if self.values.status(status, row, 1) else ()
-        self._branches.append(_Branch(_LINE, buses, connected, circuit, row))
-
-    def switch(self, row: int, start: Any, end: Any, circuit: Any, status: Any) -> None:
-        buses = self.bus_id(start, row), self.bus_id(end, row)
-        connected = buses if self.values.status(status, row, 2) else ()  # 2 is stuck closed
-        self._branches.append(_Branch(_SWITCH, buses, connected, circuit, row))
+        highest = 2 if kind == SWITCH else 1  # a switch of status 2 is stuck closed
+        connected = buses if self.values.status(status, row, highest) else ()
+        self._branches.append(_Branch(kind, buses, connected, circuit, row))
 
     def transformer(self, row: int, *fields: Any) -> int:
         """Takes three buses, the circuit id and the status. Returns the number of windings."""
@@ -153,7 +148,7 @@ class Case:
         near = substation.nodes.get(number, "0") if bus is None else self.bus_id(bus, row)
         buses = frozenset([near, *(self.bus_id(other, row, 0) for other in far)]) - {"0"}
         kind = (text_of(kind) or "").upper()
-        substation.terminals.append(Terminal(near, number, kind, _device_id(device), buses))
+        substation.terminals.append(Terminal(near, number, kind, circuit_id(device), buses))
 
     def finish(self, problems: Problems) -> Grid:
         self._branches = standing(self.draft, self._branches, _Branch.listing)
@@ -164,11 +159,11 @@ class Case:
             if len(buses) == 3:
                 draft.add_three_winding(list(connected), row)
             elif len(connected) < 2:
-                draft.circuits_out += kind != _SWITCH
-            elif kind == _SWITCH:
+                draft.circuits_out += kind != SWITCH
+            elif kind == SWITCH:
                 draft.switches.add(connected[0], connected[1], row)
             else:
-                draft.add_circuit(connected[0], connected[1], row, transformer=kind != _LINE)
+                draft.add_circuit(connected[0], connected[1], row, transformer=kind != LINE)
         for injection, ids in self._injections.items():
             draft.inject(injection, *ids)
         for what, cells in self._unaccounted.items():
@@ -231,7 +226,3 @@ class Case:
                         self.draft.locate(substation.row),
                         parts,
                     )
-
-
-def _device_id(value: Any) -> str:
-    return (text_of(value) or "1").upper()

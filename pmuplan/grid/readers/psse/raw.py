@@ -17,8 +17,8 @@ from pmuplan.grid.readers.psse.lines import (
     split_fields,
     width_of,
 )
-from pmuplan.grid.readers.psse.network import Case
-from pmuplan.grid.readers.source import Source, cut_short
+from pmuplan.grid.readers.psse.network import LINE, SWITCH, Case
+from pmuplan.grid.readers.source import Source, cut_short, last_place
 from pmuplan.grid.readers.values import is_quoted, number_in, text_of
 
 _NAMED_END = re.compile(r"\s*0\s*/\s*(?:END|BEGIN)\b", re.IGNORECASE)
@@ -82,7 +82,7 @@ class _Reader:
             if fields is None:
                 if section == layout.UNKNOWN:
                     return  # notes after the last section
-                raise cut_short(self._lines.last_place, f"the {section} data has no end")
+                raise cut_short(last_place(self._source.text), f"the {section} data has no end")
             first = fields[0].strip()
             self._quit = first in ("Q", "q")
             if self._quit or (first == "0" and ends_at_any_zero) or is_lone_zero(fields):
@@ -91,7 +91,8 @@ class _Reader:
 
     def _check_end(self) -> None:
         """A file with no Q may stop between sections, once those that matter are over."""
-        place, missing, upcoming = self._lines.last_place, self._order.missing, self._order.upcoming
+        place = last_place(self._source.text)
+        missing, upcoming = self._order.missing, self._order.upcoming
         if not upcoming:
             return
         promises_more = "BEGIN" in (place.text or "").upper()
@@ -111,7 +112,7 @@ class _Reader:
         """The next line of a record, which may be blank if every field takes its default."""
         line = self._lines.take_line()
         if line is None:
-            raise cut_short(self._lines.last_place, f"a {what} lacks its last lines")
+            raise cut_short(last_place(self._source.text), f"a {what} lacks its last lines")
         if _NAMED_END.match(line):
             place = self._source.text.place(self._lines.row)
             raise cut_short(place, f"the {what} above lacks its last lines")
@@ -174,14 +175,14 @@ class _Reader:
         if self._case.values.number(fields[9], row, 0):
             self._case.transformer(row, fields[0], fields[1], 0, fields[2], fields[15])
         else:
-            self._case.line(row, fields[0], fields[1], fields[2], fields[15])
+            self._case.branch(row, *fields[:3], fields[15], kind=LINE)
 
     def _switch(self, fields: Fields, row: int) -> None:
         # The twelve ratings may be replaced by the name of a rating set.
         has_set = (fields[4].strip() and number_in(fields[4]) is None) or (
             self._revision >= 36 and not fields[16].strip()
         )
-        self._case.switch(row, fields[0], fields[1], fields[2], fields[5 if has_set else 16])
+        self._case.branch(row, *fields[:3], fields[5 if has_set else 16], kind=SWITCH)
 
     def _transformer(self, fields: Fields, row: int) -> None:
         windings = self._case.transformer(row, *fields[:4], fields[11])

@@ -9,7 +9,7 @@ from pmuplan.diagnostics import InputError, quote
 from pmuplan.grid.draft import Injection
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.json_file import Record, Rows, parse_json, records_of
-from pmuplan.grid.readers.psse.network import Case
+from pmuplan.grid.readers.psse.network import SWITCH, Case
 from pmuplan.grid.readers.source import Source, wrong_kind
 
 _Table = Callable[[str], list[tuple[int, Record]]]
@@ -58,7 +58,7 @@ def read(source: Source) -> Grid:
     for row, line in table("acline"):
         case.branch(row, *map(line.get, ("ibus", "jbus", "ckt", "stat")))
     for row, switch in table("sysswd"):
-        case.switch(row, *map(switch.get, ("ibus", "jbus", "ckt", "stat")))
+        case.branch(row, *map(switch.get, ("ibus", "jbus", "ckt", "stat")), kind=SWITCH)
     for row, transformer in table("transformer"):
         case.transformer(row, *map(transformer.get, ("ibus", "jbus", "kbus", "ckt", "stat")))
     for name, (kind, fields) in _INJECTIONS.items():

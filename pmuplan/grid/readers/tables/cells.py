@@ -111,7 +111,7 @@ class Cells:
         position = self.table.columns.get(field)
         if position is None:
             return ""
-        # An amount that rows share may be each one's or their sum, and shared ends one circuit.
+        # A merged amount may be each row's or their sum, and two merged ends may be one circuit.
         is_counted = field in ("cost", "circuits") or (field == "to" and self._is_merged("from"))
         return self.at(position, shared=not is_counted)
 

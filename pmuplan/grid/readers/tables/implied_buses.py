@@ -19,9 +19,7 @@ def add_implied_buses(draft: Draft, rows: Sequence[Cells], problems: Problems) -
     first: dict[str, int] = {}
     voltages = defaultdict(set)
     ends = [(bus, row) for buses, row in draft.windings for bus in buses]
-    for links in (draft.circuits, draft.switches):
-        for start, end, row in zip(links.starts, links.ends, links.rows, strict=True):
-            ends += [(start, row), (end, row)]
+    ends += [(bus, row) for *buses, row in draft.links() for bus in buses]
     for bus, row in ends:
         first.setdefault(bus, row)
         if re.fullmatch(r"[\d.,]+ ?(?:kV)?", rows[row].text("kv"), re.IGNORECASE):

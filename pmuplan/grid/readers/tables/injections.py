@@ -4,20 +4,25 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container
+from pathlib import Path
 
 from pmuplan.diagnostics import Problems, quote
 from pmuplan.grid.draft import Draft, Injection
+from pmuplan.grid.readers.source import Source
 from pmuplan.grid.readers.tables.bus_names import BusNames
 from pmuplan.grid.readers.tables.cells import Cells
 from pmuplan.grid.readers.tables.files import Table
 from pmuplan.grid.readers.tables.headers import (
     BUSES,
+    DC_LINKS,
     GENERATORS,
     LOADS,
     SMALL_GENERATORS,
     STORAGE,
+    kind_hinted,
+    words_in,
 )
-from pmuplan.grid.readers.tables.sorting import Sorted, bus_columns
+from pmuplan.grid.readers.tables.sorting import DEVICES, Sorted, bus_columns
 from pmuplan.grid.readers.tables.totals import is_total_label
 
 _INJECTIONS = {
@@ -32,6 +37,12 @@ _POWER_TITLE = re.compile(
     r"(?![a-z])|(?:gen|load)[mk](?:w|var)|有功|无功|出力|发电|装机|储能"
 )
 _SHUNT_TITLE = re.compile(r"shunt|^[gb][sl]?(?![a-z])|capacitor|reactor|并联|补偿")
+_DATA_FILES = (".xlsx", ".xls", ".ods", ".txt", ".parquet", ".json", ".geojson")
+_INJECTS = re.compile(
+    r"(?:wind|solar|pv|hydro|nuclear|thermal|plant|unit|demand|battery|batteries|bess|motor|svc"
+    r"|statcom|facts|converter)s?"
+)
+_INJECTS_IN_CHINESE = re.compile("风电|光伏|水电|火电|电厂|电源|换流")
 
 
 def power_columns(table: Table) -> list[int]:
@@ -99,3 +110,23 @@ def _buses_named(table: Table, names: BusNames) -> set[str]:
     rows = table.above if buses else [*table.above, table.header, *table.rows]
     others = {cell for _, values in rows for cell in values}
     return buses.union(*map(names.candidates, others))
+
+
+def unopened_devices(source: Source, opened: Container[str]) -> tuple[str, ...]:
+    """Files beside the tables whose names speak of injecting power, and that have no CSV twin."""
+    names = source.files.names_in(source.path) if source.files.is_folder(source.path) else []
+    return tuple(
+        name
+        for name in names
+        if name.lower().endswith(_DATA_FILES)
+        and Path(name).stem.removeprefix("~$") not in opened
+        and _may_inject(name)
+    )
+
+
+def _may_inject(name: str) -> bool:
+    return (
+        kind_hinted(name) in (*DEVICES, DC_LINKS)
+        or any(map(_INJECTS.fullmatch, words_in(name)))
+        or bool(_INJECTS_IN_CHINESE.search(name))
+    )

@@ -26,7 +26,6 @@ from pmuplan.grid.readers.tables.headers import (
     find_columns,
 )
 from pmuplan.grid.readers.tables.implied_buses import add_implied_buses
-from pmuplan.grid.readers.tables.side_files import unopened_devices
 from pmuplan.grid.readers.tables.sorting import FACTS, JOINING, sort_tables
 from pmuplan.grid.readers.tables.statuses import with_one_status
 
@@ -61,7 +60,7 @@ def read(source: Source) -> Grid:
         message = "these are the tables of PowerFactory's DGS, of which only the text form is read"
         remedy = "in PowerFactory, export the grid as DGS (ASCII)"
         raise refuse("wrong-format", message, remedy, Place(source.label, 1))
-    unopened = unopened_devices(source, sheets)
+    unopened = injections.unopened_devices(source, sheets)
     origin = Origin(source.label, source.problems, None, stated, source.asked_at, unopened)
     return read_tables(sheets, origin)
 

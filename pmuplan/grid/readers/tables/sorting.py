@@ -60,13 +60,9 @@ class Sorted:
     dc_buses: int = 0
 
 
-def is_bus_title(title: str) -> bool:
-    return bool(_BUS_TITLE.search(title))
-
-
 def bus_columns(table: Table) -> list[int]:
     found = {table.columns[end] for end in ("at", "from", "to", "third") if table.has(end)}
-    return sorted(found | {at for at, title in enumerate(table.titles) if is_bus_title(title)})
+    return sorted(found | {at for at, title in enumerate(table.titles) if _BUS_TITLE.search(title)})
 
 
 def sort_tables(sheets: Sheets, problems: Problems) -> Sorted:
