@@ -121,10 +121,7 @@ def test_each_key_has_a_description_and_a_valid_example(name):
 
 
 def test_the_reference_names_each_key():
-    manual = "".join(
-        (ROOT / "docs" / page).read_text("utf-8")
-        for page in ("scenario.md", "lists.md", "grid-files.md", "tables.md")
-    )
+    manual = "".join(page.read_text("utf-8") for page in PAGES[1:])
     assert [key for key, _ in keys_of(load_schema("scenario")) if f"`{key}`" not in manual] == []
 
 
