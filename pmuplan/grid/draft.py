@@ -213,8 +213,9 @@ class Draft(Tagging):
             kv=np.where((kv > 0) & (kv <= MAX_KV), kv, np.nan),
             lat=np.where(located, lat, np.nan),
             lon=np.where(located, lon, np.nan),
+            mw=np.full(len(kv), np.nan),
             virtual=virtual,
-            circuits=Circuits(pairs),
+            circuits=Circuits.between(pairs, transformer=transformer),
             aliases=aliases | {buses.ids[bus]: buses.ids[kept[bus]] for bus in merged},
             reading=reading,
         ).tidy(stays)

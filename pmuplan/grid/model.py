@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,6 +13,9 @@ import numpy as np
 from pmuplan.arrays import Flags, Floats, Ints, Matrix, matrix_of
 from pmuplan.diagnostics import plural
 from pmuplan.grid.circuits import Circuits
+from pmuplan.grid.order import natural_key, natural_order
+
+__all__ = ["Grid", "Reading", "empty_grid", "natural_key", "natural_order"]
 
 FICTITIOUS = "fictitious"  # in the model only, such as an equivalent: there is no yard to go to
 GENERATOR = "generator"
@@ -26,26 +28,7 @@ MAX_KV = 10_000
 MAX_PARALLEL_CIRCUITS = 1000
 
 _TEXT_FACTS = ("ids", "names", "areas", "substations", "tags")
-_ARRAY_FACTS = ("kv", "lat", "lon", "virtual")
-_DIGITS = re.compile(r"([0-9]+)")
-
-
-def natural_key(text: str) -> tuple[list[Any], str]:
-    """Sorts `2` before `10` and `B2` before `B10`. No two texts tie."""
-    parts: list[Any] = _DIGITS.split(text)
-    parts[1::2] = [(len(digits.lstrip("0")), digits.lstrip("0")) for digits in parts[1::2]]
-    return parts, text
-
-
-def natural_order(ids: Sequence[str]) -> Ints:
-    joined = "".join(ids)
-    if joined.isascii() and joined.isdigit() and all(ids) and max(map(len, ids)) < 18:
-        numbers = np.fromiter(map(int, ids), dtype=np.int64, count=len(ids))
-        order = np.argsort(numbers, kind="stable")
-        if np.diff(numbers[order]).all():
-            return order
-    keys = [natural_key(bus) for bus in ids]
-    return np.array(sorted(range(len(ids)), key=keys.__getitem__), dtype=np.int64)
+_ARRAY_FACTS = ("kv", "lat", "lon", "mw", "virtual")
 
 
 @dataclass(frozen=True)
@@ -79,6 +62,7 @@ class Grid:
     kv: Floats
     lat: Floats
     lon: Floats
+    mw: Floats  # the most that a bus's generators give
     virtual: Flags
     circuits: Circuits
     aliases: Mapping[str, str] = field(default_factory=dict)  # a further id -> the id of its bus
@@ -132,6 +116,9 @@ class Grid:
 
     def circuits_of(self, pair: int) -> range:
         return range(self.first_circuit[pair], self.first_circuit[pair] + self.parallel[pair])
+
+    def circuit_named(self, pair: int, ckt: str) -> int | None:
+        return next((n for n in self.circuits_of(pair) if self.circuits.ckt[n] == ckt), None)
 
     def count_by_pair(self, circuits: Flags) -> Ints:
         return np.bincount(self.pair_of[circuits], minlength=len(self.pairs))
@@ -223,4 +210,4 @@ class Grid:
 def empty_grid() -> Grid:
     unknown = np.zeros(0)
     circuits = Circuits.between(np.zeros(0, dtype=np.int64))
-    return Grid((), (), (), (), (), unknown, unknown, unknown, unknown > 0, circuits)
+    return Grid((), (), (), (), (), unknown, unknown, unknown, unknown, unknown > 0, circuits)

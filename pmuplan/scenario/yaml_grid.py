@@ -22,7 +22,7 @@ from pmuplan.scenario.syntax.schema import check_schema, check_version
 from pmuplan.scenario.syntax.spelling import respell
 
 _TEXT_FACTS = {"name": "names", "area": "areas", "substation": "substations"}
-_NUMBER_FACTS = ("kv", "lat", "lon")
+_NUMBER_FACTS = ("kv", "lat", "lon", "mw")
 
 
 def read_case(case: str) -> Grid:

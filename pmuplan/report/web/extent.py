@@ -20,7 +20,7 @@ from pmuplan.review.measured import Measured
 from pmuplan.review.reasons import inferences
 
 _TEXT_FACTS = ("ids", "names", "areas", "substations", "tags")
-_ARRAY_FACTS = ("kv", "lat", "lon", "virtual")
+_ARRAY_FACTS = ("kv", "lat", "lon", "mw", "virtual")
 
 
 @dataclass(frozen=True, eq=False)
