@@ -9,13 +9,13 @@ from itertools import chain
 
 import numpy as np
 
-from pmuplan.arrays import Ints, Matrix, matrix_of, spans
+from pmuplan.arrays import Ints, Matrix, flags_at, matrix_of
 from pmuplan.scenario.model import Level, Scenario
 
 
 class Failure(IntEnum):
     CIRCUIT = 0
-    PARALLEL = 1  # all circuits of a pair
+    PARALLEL = 1  # several circuits of a pair
     GROUP = 2
     SITE = 3  # all PMUs at a bus
     SUBSTATION = 4
@@ -36,10 +36,11 @@ class Outages:
 
     def __init__(self, scenario: Scenario) -> None:
         self._grid, self._rules = grid, rules = scenario.grid, scenario.outages
+        self._named = scenario.named
         shared = np.bincount(grid.substation_index) > 1 if rules.substations else False
         by_kind = [
-            np.flatnonzero(scenario.preceding < 0),
-            np.flatnonzero(rules.parallel & (grid.parallel > 1)),
+            np.flatnonzero((scenario.preceding < 0) | scenario.told_apart[grid.pair_of]),
+            np.flatnonzero(grid.count_by_pair(rules.parallel) > 1),
             np.arange(len(rules.groups)),
             np.arange(len(grid)),
             np.flatnonzero(shared),
@@ -70,8 +71,10 @@ class Outages:
         grid = self._grid
         single, parallel, groups = map(self.of_kind, list(Failure)[: Failure.SITE])
         pairs, listed = self.subjects[parallel], [group.circuits for group in self._rules.groups]
-        counts = [np.ones_like(single), grid.parallel[pairs], np.fromiter(map(len, listed), int)]
-        taken = [self.subjects[single], spans(grid.first_circuit[pairs], grid.parallel[pairs])]
+        together = self._rules.parallel & flags_at(pairs, len(grid.pairs))[grid.pair_of]
+        counts = [np.ones_like(single), grid.count_by_pair(together)[pairs]]
+        counts.append(np.fromiter(map(len, listed), int))
+        taken = [self.subjects[single], np.flatnonzero(together)]
         return matrix_of(
             np.repeat(np.concatenate([single, parallel, groups]), np.concatenate(counts)),
             np.concatenate([*taken, np.fromiter(chain.from_iterable(listed), int)]),
@@ -101,6 +104,9 @@ class Outages:
         pair = grid.pair_of[subject] if kind == Failure.CIRCUIT else subject
         ends = "–".join(grid.short_labels[end] for end in grid.pairs[pair].tolist())
         count = grid.parallel[pair]
+        ckts = [ckt for circuit in self.circuits_of(number) if (ckt := self._named(circuit))]
+        if 0 < len(ckts) < count:
+            return f"circuit{'s' * (len(ckts) > 1)} {', '.join(ckts)} of {ends}"
         if kind == Failure.CIRCUIT:
             return f"circuit {ends}" if count == 1 else f"one circuit of {ends}"
         return f"{'both' if count == 2 else f'all {count}'} circuits of {ends}"

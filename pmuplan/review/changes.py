@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from pmuplan.diagnostics import plural, some
 from pmuplan.grid.model import natural_key
@@ -16,7 +17,8 @@ from pmuplan.scenario.sections import SECTIONS
 
 def carried_over(old: Scenario, new: Scenario) -> Scenario:
     """The new grid under the old rules. What the old grid lacks takes the new scenario's."""
-    matching, carried = Matching(old.grid, new.grid), new
+    matching = Matching(old.grid, new.grid)
+    carried = replace(new, told_apart=matching.by_pair(old.told_apart, new.told_apart))
     for section in SECTIONS:
         value = section.carry(section.value_in(old), section.value_in(new), matching)
         carried = section.set_in(carried, value)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -13,6 +13,8 @@ import numpy as np
 from pmuplan.arrays import Flags, Ints
 from pmuplan.diagnostics import plural, some
 from pmuplan.grid.model import Grid
+from pmuplan.scenario.model import Scenario
+from pmuplan.scenario.selection.entries import circuit_entries
 
 _NAMED = 3  # up to this many buses are named in a change's subject
 _SEPARATE = 4  # up to this many kinds of change to one fact get a line each
@@ -20,7 +22,7 @@ LISTED = 20  # up to this many circuits of a site or a group are named
 # The `old` and `new` of a change whose subject says it all.
 ADDED, REMOVED = (None, ""), ("", None)
 
-Ends = tuple[str, str]
+Ends = tuple[str, ...]  # the ids of two buses, and then those of any circuits that are named
 
 
 @dataclass(frozen=True)
@@ -97,13 +99,20 @@ def by_ends(grid: Grid, counts: Ints | Flags) -> Counter[Ends]:
     return Counter({(grid.ids[start], grid.ids[end]): count for start, end, count in rows})
 
 
+def by_circuit(scenario: Scenario, circuits: Iterable[int]) -> Counter[Ends]:
+    return Counter(map(tuple, circuit_entries(scenario, circuits)))
+
+
 def describe_pairs(counts: Counter[Ends], most: int = 6) -> str:
-    named = [f"{start}–{end}" + (f" ×{n}" if n > 1 else "") for (start, end), n in counts.items()]
+    named = [
+        f"{start}–{end}" + f" (ckt {', '.join(ckts)})" * bool(ckts) + f" ×{count}" * (count > 1)
+        for (start, end, *ckts), count in counts.items()
+    ]
     return some(named, most)
 
 
 def buses_of(counts: Counter[Ends]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(bus for ends in counts for bus in ends))
+    return tuple(dict.fromkeys(bus for ends in counts for bus in ends[:2]))
 
 
 def per_pair(

@@ -59,6 +59,7 @@ def _read_sections(loading: Loading) -> Scenario:
         name=root.text_of("name")
         or next((path.stem for path in document.paths.values()), "scenario"),
         description=root.text_of("description"),
+        told_apart=loading.selector.naming.told_apart(loading.selector.grid, problems),
         source=Provenance(grid_place=root.value["grid"].key_place),
         tables=tuple(dict.fromkeys(loading.tables.readings)),
         **{attribute: value for attribute, value in values.items() if "." not in attribute},

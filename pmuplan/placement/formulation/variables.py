@@ -70,6 +70,7 @@ class Variables:
         is_visit, is_wire = self.offered & ~self._chooses[self.bus], self.kind == Kind.WIRE
         self.pmus: Ints = np.where(is_visit, all_pmus[self.bus], self.offered & ~is_wire)
         piece = np.where(is_wire, prices.circuit[self.bus], self.pmus * prices.pmu[self.bus])
+        piece += self.per_site(sites.new_feeders * prices.circuit) * self.offered
         self.price: Ints = np.where(is_visit, prices.by_bus(most)[self.bus], piece)
 
     def __len__(self) -> int:
@@ -162,7 +163,7 @@ class Variables:
     def _within_channels(self) -> Inequalities:
         sites, wires, devices = self.sites, self.of_kind(Kind.WIRE), self.of_kind(Kind.DEVICE)
         channels = sites.device.capacity
-        at_first = np.where(sites.existing, sites.spare, channels)
+        at_first = np.where(sites.existing, sites.spare, channels - sites.new_feeders)
         at, crowded = self.bus[devices], np.unique(self.bus[devices])
         left = sites.unwired[at] - at_first[at] - (self.device_number - 1) * channels
         variables = np.concatenate([crowded, wires, devices])
@@ -184,5 +185,5 @@ def _wiring_is_a_choice(scenario: Scenario) -> Flags:
     """It is none where wires are free and all fit, or where any work wires every circuit."""
     sites, free = scenario.sites, scenario.prices.circuit == 0
     fits_spare = sites.existing & (sites.unwired <= sites.spare)
-    fits_one_pmu = (sites.spare == 0) & (sites.unwired <= sites.device.capacity)
+    fits_one_pmu = (sites.spare == 0) & (sites.unwired + sites.new_feeders <= sites.device.capacity)
     return ~((free & fits_spare) | ((free | sites.device.wires_all) & fits_one_pmu))

@@ -89,9 +89,17 @@ class Levels(Requirement):
                 parts += _split(rows, variables, may_fall_short) if splits else [rows]
         if rules.groups or rules.parallel.any():
             parts.append(self._without_several_circuits(variables, targets >= Level.LINE_N_1))
-        if rules.substations:
-            buses = np.flatnonzero(targets == Level.PMU_N_1)
-            parts.append(self._without_a_substation(variables, buses))
+        # Two wires from one site are two variables, but fail together.
+        has_rival_wires = (variables.scenario.preceding < 0).sum() > len(variables.grid.pairs)
+        if rules.substations or has_rival_wires:
+            site = (
+                variables.grid.substation_index[variables.bus]
+                if rules.substations
+                else variables.bus
+            )
+            parts.append(
+                self._without_a_site(variables, site, np.flatnonzero(targets == Level.PMU_N_1))
+            )
         return stack(parts)
 
     def _without_several_circuits(self, variables: Variables, buses: Flags) -> Rows:
@@ -114,16 +122,15 @@ class Levels(Requirement):
         matrix = (views - wires(circuit) + wires(variables.following[circuit])).sign()
         return Rows.one_each(matrix, 1, self.need[Level.LINE_N_1, keys % len(grid)])
 
-    def _without_a_substation(self, variables: Variables, buses: Ints) -> Rows:
-        """Row (8) once more without each substation that has several of its variables."""
+    def _without_a_site(self, variables: Variables, site: Ints, buses: Ints) -> Rows:
+        """Row (8) once more without each site, or substation, that has several of its variables."""
         views, size = normal(variables)[0][buses], len(variables.grid)
-        substation = variables.grid.substation_index[variables.bus]
         keys, counts = np.unique(
-            row_of_entries(views) * size + substation[views.indices], return_counts=True
+            row_of_entries(views) * size + site[views.indices], return_counts=True
         )
         row, lost = np.divmod(keys[counts > 1], size)
         matrix = views[row]
-        matrix.data[:] = substation[matrix.indices] != lost[row_of_entries(matrix)]
+        matrix.data[:] = site[matrix.indices] != lost[row_of_entries(matrix)]
         matrix.eliminate_zeros()
         return Rows.one_each(matrix, 1, self.need[Level.PMU_N_1, buses[row]])
 

@@ -55,7 +55,7 @@ def features(simulation: Simulation, plan: Plan | None = None) -> Iterator[Featu
             "wired_at_to": int(placement.wired_by_pair[pair, 1]),
             "must_be_measured": bool(pairs.required[pair]),
             "measured": bool(pairs.wired[pair]),
-            "fail_together": bool(scenario.outages.parallel[pair] and grid.parallel[pair] > 1),
+            "fail_together": bool(scenario.outages.parallel[grid.circuits_of(pair)].sum() > 1),
             "outage_groups": "; ".join(groups.get(pair, ())) or None,
         }
         yield Feature([places[start], places[end]], facts)

@@ -29,6 +29,6 @@ class OutageGroup:
 class OutageRules:
     """The outages on top of each single circuit and each single site."""
 
-    parallel: Flags  # by pair: all of its circuits fail at once
+    parallel: Flags  # by circuit: those of one pair fail at once
     groups: tuple[OutageGroup, ...] = ()  # in natural order of name
     substations: bool = False

@@ -62,7 +62,7 @@ class Prices:
         prices, which = costs.pmu_prices(grid)
         used = ((n, prices[n]) for n in np.unique(which[sites.buildable]).tolist())
         in_use = {n: price for n, price in used if price is not None}
-        pays_wiring = sites.workable & (sites.unwired > 0) & ~costs.quoted(grid)
+        pays_wiring = sites.workable & (sites.unwired + sites.new_feeders > 0) & ~costs.quoted(grid)
         per_circuit = costs.per_circuit if pays_wiring.any() else Decimal(0)
         unit = Unit.dividing([*in_use.values(), per_circuit, costs.per_substation])
 
@@ -79,14 +79,13 @@ class Prices:
         """Whether all that may be built has a price that the solver can take."""
         sites = self.sites
         dearest = self.pmu * sites.new_pmus(sites.everything).astype(float)
-        dearest += self.circuit * sites.unwired.astype(float)
+        dearest += self.circuit * (sites.unwired + sites.new_feeders).astype(float)
         return bool(self.pmu.min() >= 0 and dearest.max() + self.opening <= MAX_UNITS)
 
     def by_bus(self, placement: Placement) -> Ints:
         """What the work at each bus costs, openings aside."""
         sites = self.sites
-        wires = (placement.wired_at - sites.fleet.wired_at).clip(min=0)
-        return sites.new_pmus(placement) * self.pmu + wires * self.circuit
+        return sites.new_pmus(placement) * self.pmu + sites.new_currents(placement) * self.circuit
 
     def total(self, placement: Placement) -> int:
         """The cost of getting from the existing PMUs to this placement."""

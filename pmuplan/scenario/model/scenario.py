@@ -8,10 +8,12 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from pmuplan.arrays import Ints
+from pmuplan.arrays import Flags, Ints
 from pmuplan.diagnostics import Diagnostic, Place
 from pmuplan.grid.model import Grid
+from pmuplan.scenario.model.chains import chains
 from pmuplan.scenario.model.network import InferenceRules, OutageRules
 from pmuplan.scenario.model.prices import CostTable, Prices
 from pmuplan.scenario.model.readings import TableReading
@@ -62,6 +64,7 @@ class Scenario:
     costs: CostTable
     inference: InferenceRules
     outages: OutageRules
+    told_apart: Flags  # by pair: whether the scenario names any of its circuits
     strategy: Strategy = field(default_factory=Strategy)
     description: str | None = None
     source: Provenance = field(default_factory=Provenance)
@@ -75,6 +78,15 @@ class Scenario:
     def prices(self) -> Prices:
         return Prices.of(self.costs, self.sites)
 
+    @property
+    def circuit_sets(self) -> list[ArrayLike]:
+        """Each set of circuits that the scenario treats otherwise than the rest."""
+        flags = (*self.sites.fleet.wired.T, self.inference.flow_meters, self.outages.parallel)
+        return [
+            *map(np.flatnonzero, flags),
+            *(group.circuits for group in self.outages.groups),
+        ]
+
     @cached_property
     def preceding(self) -> Ints:
         """For each circuit, the one before it that nothing tells apart from it, or -1.
@@ -82,9 +94,13 @@ class Scenario:
         Such circuits are counted: the plan wires them in order, and an outage takes them in the
         same order, which is the worst.
         """
-        preceding = np.arange(len(self.grid.circuits)) - 1
-        preceding[self.grid.first_circuit] = -1
-        return preceding
+        return chains(self.grid, self.told_apart, self.circuit_sets)
+
+    def named(self, circuit: int) -> str | None:
+        """Its id, if the scenario tells it from circuits in parallel."""
+        pair = self.grid.pair_of[circuit]
+        is_named = self.told_apart[pair] and self.grid.parallel[pair] > 1
+        return self.grid.circuits.ckt[circuit] if is_named else None
 
     @cached_property
     def phase_rules(self) -> tuple[PhaseRule, ...]:

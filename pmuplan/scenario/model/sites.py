@@ -38,6 +38,7 @@ class Sites:
     spare: Ints  # by bus: the free channels of its existing PMU
     rules: Ints
     device: Device = field(default_factory=Device)  # each new PMU
+    feeders: Mapping[int, int] = field(default_factory=dict)  # by bus: currents of no circuit
     fleet_origins: Mapping[int, Origin] = field(default_factory=dict)
     rule_origins: Mapping[int, Origin] = field(default_factory=dict)
 
@@ -68,6 +69,18 @@ class Sites:
         return self.grid.degree - self.fleet.wired_at
 
     @cached_property
+    def new_feeders(self) -> Ints:
+        """For each bus, the feeders that a new site must wire. An existing one has its own."""
+        feeders = np.zeros(len(self.rules), dtype=np.int64)
+        feeders[list(self.feeders)] = list(self.feeders.values())
+        return feeders * ~self.existing
+
+    def new_currents(self, placement: Placement) -> Ints:
+        """For each bus, the circuits and the feeders that are newly wired there."""
+        wires = (placement.wired_at - self.fleet.wired_at).clip(min=0)
+        return wires + self.new_feeders * placement.sites
+
+    @cached_property
     def workable(self) -> Flags:
         """The buses at which a plan may add something, if only a wire to a spare channel."""
         allowed = self.grid.real & np.not_equal(self.rules, Site.FORBIDDEN)
@@ -90,7 +103,7 @@ class Sites:
 
     def new_pmus(self, placement: Placement) -> Ints:
         """For each bus, the fewest new devices that hold this wiring."""
-        unheld = (placement.wired_at - self.fleet.wired_at - self.spare).clip(min=0)
+        unheld = (self.new_currents(placement) - self.spare).clip(min=0)
         return np.maximum(self.device.needed_for(unheld), placement.sites & ~self.existing)
 
     def pmus(self, placement: Placement) -> Ints:
@@ -112,5 +125,6 @@ class Sites:
             self,
             fleet=self.fleet.only(others),
             spare=self.spare * others,
+            feeders={other: count for other, count in self.feeders.items() if other != bus},
             rules=np.where(others, self.rules, rule),
         )

@@ -11,6 +11,7 @@ import numpy as np
 
 from pmuplan.arrays import flags_at
 from pmuplan.diagnostics import InputError, Problems, plural, quote, refuse, some
+from pmuplan.grid.circuits import Circuits
 from pmuplan.grid.model import ZERO_INJECTION, Grid, empty_grid
 from pmuplan.grid.readers.source import Source
 from pmuplan.scenario.changes import (
@@ -26,7 +27,8 @@ from pmuplan.scenario.matching import counterparts
 from pmuplan.scenario.model import Level, Scenario
 from pmuplan.scenario.section import Loading, Section
 from pmuplan.scenario.selection.buses import Selector
-from pmuplan.scenario.selection.circuits import count_circuits
+from pmuplan.scenario.selection.circuits import Tally, tally_of
+from pmuplan.scenario.selection.naming import Naming
 from pmuplan.scenario.syntax.document import Document
 from pmuplan.scenario.syntax.nodes import Node, read_encoding
 from pmuplan.scenario.tables.reader import Tables
@@ -41,7 +43,8 @@ def read(loading: Loading) -> Grid:
         raise InputError(problems.sorted())
     whole = _whole_grid(loading, section)
     loading.tables = Tables(document, loading.files, whole, problems)
-    grid = _leave_out(whole, section, loading.tables, problems)
+    naming = Naming()
+    grid = _leave_out(whole, section, Selector(whole, problems, None, loading.tables, naming))
     if not grid.bus_count:
         problems.raise_errors()
         remedy = (
@@ -50,7 +53,7 @@ def read(loading: Loading) -> Grid:
             else "give it a `file`, a `case`, or `buses` and `lines`"
         )
         raise refuse("no-buses", "the grid has no buses", remedy, section.key_place)
-    loading.selector = Selector(grid, problems, whole, loading.tables)
+    loading.selector = Selector(grid, problems, whole, loading.tables, naming)
     return grid
 
 
@@ -96,12 +99,12 @@ def _read_source(loading: Loading, section: Node, problems: Problems) -> Grid:
     return grid
 
 
-def _leave_out(grid: Grid, section: Node, tables: Tables, problems: Problems) -> Grid:
+def _leave_out(grid: Grid, section: Node, selector: Selector) -> Grid:
     if not section.get("without"):
         return grid
-    selector = Selector(grid, problems, tables=tables)
-    cut = count_circuits(section.entries("without", "lines"), "leave out", selector)
-    circuits = grid.circuits.only(~cut)
+    circuits = _without_lines(
+        tally_of(section.entries("without", "lines"), "leave out", selector), grid
+    )
     chosen = selector.select(section, "without", "buses", virtual=True)
     gone = flags_at([bus for selection in chosen for bus in selection.buses], len(grid))
     # Power still flows to a neighbour that is only left out of the study.
@@ -110,6 +113,21 @@ def _leave_out(grid: Grid, section: Node, tables: Tables, problems: Problems) ->
     for bus in np.unique(live[gone[live].any(axis=1)]).tolist():
         tags[bus] -= {ZERO_INJECTION}
     return replace(grid, circuits=circuits, tags=tags).tidy(~gone)
+
+
+def _without_lines(tally: Tally, grid: Grid) -> Circuits:
+    """If it is not said which go, the first ids stay, with an impedance only if all share it."""
+    cut, r, x = (
+        flags_at(tally.circuits(), len(grid.circuits)),
+        grid.circuits.r.copy(),
+        grid.circuits.x.copy(),
+    )
+    for pair in tally.only_counted():
+        rows = grid.circuits_of(pair)
+        cut[rows] = cut[rows][::-1]
+        if np.ptp(r[rows]) or np.ptp(x[rows]):
+            r[rows] = x[rows] = np.nan
+    return replace(grid.circuits, r=r, x=x).only(~cut)
 
 
 def warn(scenario: Scenario, loading: Loading) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from pmuplan.arrays import flags_at
 from pmuplan.diagnostics import plural
-from pmuplan.scenario.changes import Change, by_ends, per_bus, per_pair, single
+from pmuplan.scenario.changes import Change, by_circuit, per_bus, per_pair, single
 from pmuplan.scenario.matching import Matching
 from pmuplan.scenario.model import InferenceRules, Scenario
 from pmuplan.scenario.section import Assumption, Loading, Section, present
@@ -33,7 +33,7 @@ def write(scenario: Scenario) -> dict[str, Any]:
     return present(
         {
             "zero_injection": grid.ids_of(inference.zero_injection),
-            "flow_meters": circuit_entries(grid, np.flatnonzero(inference.flow_meters)),
+            "flow_meters": circuit_entries(scenario, np.flatnonzero(inference.flow_meters)),
             "equations": "together" if inference.together else None,
         }
     )
@@ -52,7 +52,9 @@ def compare(carried: Scenario, scenario: Scenario) -> Iterator[Change]:
     words = "not zero injection", "zero injection"
     injections = old.zero_injection.tolist(), new.zero_injection.tolist()
     yield from per_bus("inference", grid, *injections, words.__getitem__)
-    meters = [by_ends(grid, grid.count_by_pair(side.flow_meters)) for side in (old, new)]
+    meters = [
+        by_circuit(side, np.flatnonzero(side.inference.flow_meters)) for side in (carried, scenario)
+    ]
     yield from per_pair("inference", "flow meter", meters[0], meters[1])
     ways = "one-by-one", "together"
     yield from single("inference", "equations", ways[old.together], ways[new.together])

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from pmuplan.arrays import Flags, component_labels
+from pmuplan.arrays import Flags, component_labels, flags_at
 from pmuplan.diagnostics import plural, quote, some
-from pmuplan.grid.model import Grid, natural_key
+from pmuplan.grid.model import natural_key
 from pmuplan.scenario.changes import (
     LISTED,
     Change,
     Ends,
     buses_of,
-    by_ends,
+    by_circuit,
     describe_pairs,
     per_pair,
     single,
@@ -24,8 +24,8 @@ from pmuplan.scenario.changes import (
 from pmuplan.scenario.matching import Matching
 from pmuplan.scenario.model import Level, OutageGroup, OutageRules, Scenario
 from pmuplan.scenario.section import Assumption, Loading, Section, present
-from pmuplan.scenario.selection.circuits import count_circuits, select_pairs
-from pmuplan.scenario.selection.entries import circuit_entries, pair_entries
+from pmuplan.scenario.selection.circuits import count_circuits, select_ends
+from pmuplan.scenario.selection.entries import circuit_entries, whole_pair_entries
 from pmuplan.scenario.syntax.nodes import Node
 
 
@@ -42,9 +42,12 @@ def read(loading: Loading) -> OutageRules:
         names.setdefault(name.text, name)
         circuits = count_circuits(entry.entries("lines"), "take out", selector)
         groups[name.text] = OutageGroup(name.text, tuple(np.flatnonzero(circuits).tolist()))
+    pairs = select_ends(root.entries("outages", "parallel"), "take out", selector)
     substations = root.get("outages", "substations")
     return OutageRules(
-        parallel=select_pairs(root.entries("outages", "parallel"), "take out", selector)[0],
+        parallel=flags_at(
+            [c for ends in pairs for c in ends.circuits], len(selector.grid.circuits)
+        ),
         groups=tuple(groups[name] for name in sorted(groups, key=natural_key)),
         substations=bool(substations and substations.value),
     )
@@ -58,7 +61,7 @@ def warn(scenario: Scenario, loading: Loading) -> None:
     grid, rules = scenario.grid, scenario.outages
     if rules.parallel.any() or rules.groups:
         matters = _relied_on(scenario, Level.LINE_N_1)[grid.pairs].sum(axis=1) > 0
-        doubled = rules.parallel & (grid.parallel > 1)
+        doubled = grid.count_by_pair(rules.parallel) > 1
         if rules.parallel.any() and not (doubled & matters).any():
             void = "" if doubled.any() else "none of its pairs has several circuits"
             _warn_idle(scenario, loading, "parallel", "", Level.LINE_N_1, void)
@@ -103,12 +106,12 @@ def _warn_idle(
 
 
 def write(scenario: Scenario) -> dict[str, Any]:
-    grid, outages = scenario.grid, scenario.outages
+    outages = scenario.outages
     groups = [
-        {"name": group.name, "lines": circuit_entries(grid, group.circuits)}
+        {"name": group.name, "lines": circuit_entries(scenario, group.circuits)}
         for group in outages.groups
     ]
-    parallel = pair_entries(grid, outages.parallel, {})
+    parallel = whole_pair_entries(scenario, np.flatnonzero(outages.parallel))
     return present(
         {"parallel": parallel, "groups": groups, "substations": outages.substations or None}
     )
@@ -122,17 +125,19 @@ def carry(old: OutageRules, new: OutageRules, matching: Matching) -> OutageRules
         if (circuits := matching.circuits(group.circuits, namesakes.get(group.name, ())))
     ]
     # The old rule had no effect on a pair with a single circuit, so the new rule holds there.
-    had_several = matching.by_pair(matching.old.parallel > 1, np.zeros_like(new.parallel))
-    parallel = np.where(had_several, matching.by_pair(old.parallel, new.parallel), new.parallel)
+    was, now, none = matching.old, matching.new, np.zeros(len(matching.new.pairs), dtype=bool)
+    had_several = matching.by_pair(was.parallel > 1, none)[now.pair_of]
+    had_all = matching.by_pair(was.count_by_pair(old.parallel) == was.parallel, none)[now.pair_of]
+    parallel = np.where(had_several, matching.by_circuit(old.parallel, had_all), new.parallel)
     return OutageRules(parallel, tuple(groups), old.substations)
 
 
 def compare(carried: Scenario, scenario: Scenario) -> Iterator[Change]:
-    grid, old, new = scenario.grid, carried.outages, scenario.outages
-    was, now = (by_ends(grid, side.parallel & (grid.parallel > 1)) for side in (old, new))
+    old, new = carried.outages, scenario.outages
+    was, now = map(_fail_together, (carried, scenario))
     verbs = "whose circuits now fail together", "whose circuits no longer fail together"
     yield from per_pair("outages", "pair", was, now, verbs)
-    before, after = _groups(old, grid, but=new), _groups(new, grid, but=old)
+    before, after = _groups(carried, but=scenario), _groups(scenario, but=carried)
     for name in before | after:
         sides = before.get(name), after.get(name)
         texts = [describe_pairs(lost, LISTED) if lost else None for lost in sides]
@@ -144,27 +149,26 @@ def compare(carried: Scenario, scenario: Scenario) -> Iterator[Change]:
     )
 
 
-def _groups(rules: OutageRules, grid: Grid, but: OutageRules) -> dict[str, Counter[Ends]]:
-    """The groups by name, without those whose circuits are a group in `but`, under any name."""
+def _fail_together(scenario: Scenario) -> Counter[Ends]:
+    """Each pair once, with the ids of its circuits if only some of them fail together."""
+    grid, chosen = scenario.grid, scenario.outages.parallel
+    counts, found = grid.count_by_pair(chosen), Counter[Ends]()
+    for pair in np.flatnonzero(counts > 1).tolist():
+        ckts = [grid.circuits.ckt[circuit] for circuit in grid.circuits_of(pair) if chosen[circuit]]
+        found[*grid.ids_of(grid.pairs[pair]), *ckts * int(len(ckts) < grid.parallel[pair])] = 1
+    return found
 
-    def circuits(group: OutageGroup) -> tuple[tuple[int, int], ...]:
-        return tuple(sorted(grid.pairs_among(group.circuits).items()))
 
-    def ends(pair: int) -> Ends:
-        start, end = grid.ids_of(grid.pairs[pair])
-        return start, end
-
-    shared = set(map(circuits, but.groups))
-    return {
-        group.name: Counter({ends(pair): count for pair, count in circuits(group)})
-        for group in rules.groups
-        if circuits(group) not in shared
-    }
+def _groups(scenario: Scenario, but: Scenario) -> dict[str, Counter[Ends]]:
+    """By name. A group is its circuits, so one that the other side calls otherwise is left out."""
+    shared = {frozenset(by_circuit(but, group.circuits).items()) for group in but.outages.groups}
+    lost = {group.name: by_circuit(scenario, group.circuits) for group in scenario.outages.groups}
+    return {name: its for name, its in lost.items() if frozenset(its.items()) not in shared}
 
 
 def describe(scenario: Scenario) -> Iterator[Assumption]:
     rules = scenario.outages
-    if pairs := int((rules.parallel & (scenario.grid.parallel > 1)).sum()):
+    if pairs := int((scenario.grid.count_by_pair(rules.parallel) > 1).sum()):
         yield "Parallel circuits", f"fail together on {plural(pairs, 'pair')}, from line-n-1 up"
     if rules.groups:
         groups = [

@@ -12,11 +12,12 @@ from pmuplan.arrays import flags_at
 from pmuplan.diagnostics import plural, some
 from pmuplan.scenario.changes import Change, by_ends, per_bus, per_pair
 from pmuplan.scenario.matching import Matching
-from pmuplan.scenario.model import LEVEL_NAMES, Level, Requirements, Scenario
+from pmuplan.scenario.model import LEVEL_NAMES, Level, Origin, Requirements, Scenario
 from pmuplan.scenario.section import Assumption, Loading, Section, present
-from pmuplan.scenario.selection.circuits import select_pairs
+from pmuplan.scenario.selection.circuits import select_ends
 from pmuplan.scenario.selection.claims import apply_claims, settle
 from pmuplan.scenario.selection.entries import bus_entries, pair_entries
+from pmuplan.scenario.syntax.nodes import Node
 
 _MEANINGS = {
     Level.NONE: "need not be observed",
@@ -37,9 +38,19 @@ def read(loading: Loading) -> Requirements:
     ]
     defaults = np.where(selector.grid.real, default, Level.NONE).astype(np.int8)
     levels, origins = apply_claims(settle(claims, selector), defaults)
-    measured, reasons = select_pairs(root.entries("requirements", "measured"), "measure", selector)
+    reasons: dict[int, Origin] = {}
+    chosen = select_ends(root.entries("requirements", "measured"), "measure", selector)
+    for ends in sorted(chosen, key=lambda found: _strength(found.entry)):
+        origin = Origin(ends.entry.place, ends.entry.text_of("reason"))
+        reasons |= dict.fromkeys(selector.grid.pair_of[ends.circuits].tolist(), origin)
+    measured = flags_at(list(reasons), len(selector.grid.pairs))
     default_place = (written or root.value["grid"]).key_place
     return Requirements(levels, measured, {}, default, default_place, origins, reasons)
+
+
+def _strength(entry: Node) -> tuple[int, str]:
+    """Ids beat filters, and the reason breaks ties, so the order of entries does not matter."""
+    return sum(not end.is_mapping for end in entry.ends()), entry.text_of("reason") or ""
 
 
 def write(scenario: Scenario) -> dict[str, Any]:

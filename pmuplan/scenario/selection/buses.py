@@ -14,13 +14,14 @@ from pmuplan.arrays import Flags, flags_at
 from pmuplan.diagnostics import Diagnostic, Place, Problems, nearest, quote, some
 from pmuplan.grid.model import Grid, natural_key
 from pmuplan.scenario.model import Origin
+from pmuplan.scenario.selection.naming import Naming
 from pmuplan.scenario.syntax.extends import REMOVED, TABLE_KEYS
 from pmuplan.scenario.syntax.nodes import Node, Piece
 from pmuplan.scenario.syntax.spelling import TABLE_SUFFIXES
 from pmuplan.scenario.tables.reader import Tables
 
 _TEXT_FILTERS = {"area": "areas", "substation": "substations", "tag": "tags"}
-_FILTERS = ("kv", "min_kv", "max_kv", *_TEXT_FILTERS, "radial", "not")
+_FILTERS = ("kv", "min_kv", "max_kv", "min_mw", *_TEXT_FILTERS, "radial", "not")
 _RANGE = re.compile(r"[0-9]+ ?(?:[-–—~～:]|\.{2,3}|to) ?[0-9]+")
 # A suggestion searches every id, so a file full of unknown ones gets only a few.
 _MAX_SUGGESTIONS = 5
@@ -60,7 +61,9 @@ class Selector:
         problems: Problems,
         before: Grid | None = None,
         tables: Tables | None = None,
+        naming: Naming | None = None,
     ) -> None:
+        self.naming = naming or Naming()
         self._tables = tables
         self.grid = grid
         self.problems = problems
@@ -209,12 +212,18 @@ class Selector:
             return flags_at(self._grouped(_TEXT_FILTERS[key]).get(node.text, []), len(grid))
         if key == "radial":
             return np.equal(grid.degree == 1, node.value)
+        if key == "min_mw":
+            return grid.mw >= float(node.value)
         compare = {"kv": np.equal, "min_kv": np.greater_equal, "max_kv": np.less_equal}[key]
         matches: Flags = compare(grid.kv, float(node.value))
         return matches
 
     def _hint(self, key: str, choice: Node) -> str:
         """The remedy for a condition that no bus meets."""
+        if key == "min_mw":
+            if np.isnan(self.grid.mw).all():
+                return "this grid gives no generation; add `mw` under grid.buses"
+            return f"the most generation at one bus is {np.nanmax(self.grid.mw):g} MW"
         if key not in _TEXT_FILTERS:
             return self.voltages() if key.endswith("kv") else ""
         column = _TEXT_FILTERS[key]

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
-from itertools import chain
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from pmuplan.arrays import Flags, flags_at
+from pmuplan.arrays import Flags, Ints, flags_at
 from pmuplan.diagnostics import Place, plural, quote, some
-from pmuplan.scenario.model import Origin
 from pmuplan.scenario.selection.buses import Selector
+from pmuplan.scenario.selection.naming import circuit_ids
 from pmuplan.scenario.syntax.nodes import Node
 
 
@@ -21,74 +21,139 @@ def read_line(entry: Node, selector: Selector) -> tuple[int, int, int] | None:
     if start is None or end is None:
         return None
     circuits = entry.get("circuits")
-    return start, end, circuits.value if circuits else 1
+    return start, end, circuits.value if circuits else len(entry.ckts()) or 1
+
+
+def with_rows(entries: Iterable[Node], kind: str, selector: Selector) -> Iterator[Node]:
+    """The entries, with each table replaced by its rows. `kind` says what the rows may hold."""
+    for entry in entries:
+        yield from selector.rows(entry, kind) if entry.get("file") else [entry]
 
 
 class Tally:
-    """Counts the circuits that entries name, and refuses more than the grid has."""
+    """Collects the circuits that entries name or count, and refuses more than the grid has."""
 
     def __init__(self, selector: Selector, purpose: str) -> None:
         self.by_pair: Counter[int] = Counter()
-        self._selector = selector
-        self._purpose = purpose
+        self._named: set[int] = set()
+        self._counted_at: dict[int, Place] = {}  # by pair
+        self._selector, self._purpose = selector, purpose
 
-    def take(self, start: int, end: int, circuits: int, place: Place) -> None:
-        grid = self._selector.grid
-        pair = _find_pair(start, end, self._purpose, place, self._selector)
+    def take(
+        self, start: int, end: int, count: int, place: Place, ckts: Iterable[Node] = ()
+    ) -> None:
+        """So many circuits between two buses, of which the `ckts` name some or all."""
+        selector, grid = self._selector, self._selector.grid
+        pair = _find_pair(start, end, self._purpose, place, selector)
         if pair is None:
             return
-        if self.by_pair[pair] + circuits <= grid.parallel[pair]:
-            self.by_pair[pair] += circuits
-            return
-        ids, there = grid.ids_of([start, end]), plural(grid.parallel[pair], "circuit")
-        message = f"{_between(ids)} have only {there} to {self._purpose}"
-        remedy = "each entry stands for one circuit: remove this one"
-        self._selector.problems.error("unknown-circuit", message, remedy, place, ids)
+        ids = grid.ids_of([start, end])
+        for ckt in ckts:
+            count -= 1
+            if (circuit := _find_circuit(pair, ckt, selector)) in self._named:
+                message = f"circuit {quote(ckt)} between {_between(ids)} is listed twice"
+                selector.problems.error("repeated-circuit", message, "keep one", ckt.place, ids)
+            elif circuit is not None:
+                self._named.add(circuit)
+                self.by_pair[pair] += 1
+        if self.by_pair[pair] + max(count, 0) > grid.parallel[pair]:
+            there = plural(grid.parallel[pair], "circuit")
+            message = f"{_between(ids)} have only {there} to {self._purpose}"
+            remedy = "each entry stands for one circuit: remove this one"
+            selector.problems.error("unknown-circuit", message, remedy, place, ids)
+        elif count > 0:
+            self.by_pair[pair] += count
+            self._counted_at.setdefault(pair, place)
+
+    def only_counted(self) -> dict[int, Place]:
+        """The pairs of which some circuits are counted, with no way to tell which."""
+        parallel = self._selector.grid.parallel
+        return {n: at for n, at in self._counted_at.items() if self.by_pair[n] < parallel[n]}
+
+    def circuits(self) -> list[int]:
+        """Call it after the last entry. Those that are only counted are taken to be the first."""
+        grid, found = self._selector.grid, set(self._named)
+        for pair, place in self.only_counted().items():
+            self._selector.naming.count_some(grid, pair, place)
+        for pair in self._counted_at:
+            free = [circuit for circuit in grid.circuits_of(pair) if circuit not in self._named]
+            found.update(free[: self.by_pair[pair] - (grid.parallel[pair] - len(free))])
+        return sorted(found)
+
+
+def tally_of(entries: Iterable[Node], purpose: str, selector: Selector) -> Tally:
+    tally = Tally(selector, purpose)
+    for entry in with_rows(entries, "lines", selector):
+        if line := read_line(entry, selector):
+            tally.take(*line, entry.place, entry.ckts())
+    return tally
 
 
 def count_circuits(entries: Iterable[Node], purpose: str, selector: Selector) -> Flags:
-    """The circuits that these line entries count, which are taken to be each pair's first."""
-    tally, grid = Tally(selector, purpose), selector.grid
-    for entry in entries:
-        if line := read_line(entry, selector):
-            tally.take(*line, entry.place)
-    counted = (grid.circuits_of(pair)[:count] for pair, count in tally.by_pair.items())
-    return flags_at(list(chain.from_iterable(counted)), len(grid.circuits))
+    """The circuits that these line entries name or count."""
+    return flags_at(tally_of(entries, purpose, selector).circuits(), len(selector.grid.circuits))
 
 
-def select_pairs(
-    entries: Iterable[Node], purpose: str, selector: Selector
-) -> tuple[Flags, dict[int, Origin]]:
-    """The pairs that the entries select, and the entry behind each."""
+@dataclass(frozen=True)
+class Ends:
+    """The circuits that an entry selects, each with the side that matches `from`: 0 or 1.
 
-    # Ids beat filters, and the reason breaks ties, so the order of entries does not matter.
-    def strength(entry: Node) -> tuple[int, str]:
-        return sum(not end.is_mapping for end in entry.ends()), entry.text_of("reason") or ""
+    A circuit is there twice if both of its ends match.
+    """
 
-    origins: dict[int, Origin] = {}
-    for entry in sorted(entries, key=strength):
-        origin = Origin(entry.place, entry.text_of("reason"))
-        origins |= dict.fromkeys(_pairs_of(entry, purpose, selector), origin)
-    return flags_at(list(origins), len(selector.grid.pairs)), origins
+    entry: Node
+    circuits: Ints
+    sides: Ints
 
 
-def _pairs_of(entry: Node, purpose: str, selector: Selector) -> list[int]:
-    grid, ends = selector.grid, entry.ends()
-    if len(ends) == 2 and not any(end.is_mapping for end in ends):
+def select_ends(entries: Iterable[Node], purpose: str, selector: Selector) -> list[Ends]:
+    """What each entry of a list of pairs selects, a table's row by row."""
+    found = (_ends_of(entry, purpose, selector) for entry in with_rows(entries, "pairs", selector))
+    return [ends for ends in found if ends]
+
+
+def _ends_of(entry: Node, purpose: str, selector: Selector) -> Ends | None:
+    grid, nodes = selector.grid, entry.ends()
+    if len(nodes) == 2 and not any(node.is_mapping for node in nodes):
         line = read_line(entry, selector)
         pair = _find_pair(*line[:2], purpose, entry.place, selector) if line else None
-        return [] if pair is None else [pair]
-    sides = [side for end in ends if (side := selector.end(end)) is not None]
-    if len(sides) < len(ends):
-        return []
-    joins = sides[0][grid.pairs]
-    if len(sides) == 2:
-        joins &= sides[1][grid.pairs[:, ::-1]]
-    if not joins.any():
+        if not line or pair is None:
+            return None
+        if None in [_find_circuit(pair, ckt, selector) for ckt in entry.ckts()]:
+            return None
+        circuits = np.array(grid.circuits_of(pair))
+        sides = np.full(len(circuits), int(line[0] > line[1]))
+    else:
+        matches = [buses for node in nodes if (buses := selector.end(node)) is not None]
+        if len(matches) < len(nodes):
+            return None
+        joins = matches[0][grid.circuits.ends]
+        if len(matches) == 2:
+            joins &= matches[1][grid.circuits.ends[:, ::-1]]
+        circuits, sides = np.nonzero(joins)
+    return _narrowed(Ends(entry, circuits, sides), purpose, selector)
+
+
+def _narrowed(ends: Ends, purpose: str, selector: Selector) -> Ends | None:
+    """To the circuits with the entry's `ckt` and of its kind, which tells them from the others."""
+    grid, entry, circuits = selector.grid, ends.entry, ends.circuits
+    kept = np.ones(len(circuits), dtype=bool)
+    if ckts := entry.ckts():
+        kept &= np.isin(grid.circuits.ckt[circuits], [ckt.text.strip() for ckt in ckts])
+    if kind := entry.get("transformer"):
+        kept &= grid.circuits.transformer[circuits] == kind.value
+    if not kept.any():
         remedy = "each end matches buses, but no circuit joins them: loosen an end, or remove it"
+        if len(circuits):
+            remedy = "circuits join its ends, but none has that `ckt` and `transformer`"
+            if kind and not grid.circuits.transformer.any():
+                remedy = "the grid marks no transformers: give its lines `transformer: true`"
         message = f"{quote(entry)} matches no circuit to {purpose}"
         selector.problems.error("unknown-circuit", message, remedy, entry.place)
-    return np.flatnonzero(joins.any(axis=1)).tolist()
+        return None
+    for pair in np.intersect1d(grid.pair_of[circuits[kept]], grid.pair_of[circuits[~kept]]):
+        selector.naming.name(grid, pair, entry.place)
+    return Ends(entry, circuits[kept], ends.sides[kept])
 
 
 def _find_pair(start: int, end: int, purpose: str, place: Place, selector: Selector) -> int | None:
@@ -101,6 +166,19 @@ def _find_pair(start: int, end: int, purpose: str, place: Place, selector: Selec
         remedy = f"check the ids: {ids[0]} is joined to {neighbours}"
         selector.problems.error("unknown-circuit", message, remedy, place, ids)
     return pair
+
+
+def _find_circuit(pair: int, ckt: Node, selector: Selector) -> int | None:
+    grid = selector.grid
+    circuit = grid.circuit_named(pair, ckt.text.strip())
+    if circuit is None:
+        ids, known = grid.ids_of(grid.pairs[pair]), list(map(quote, circuit_ids(grid, pair)))
+        message = f"there is no circuit {quote(ckt)} between {_between(ids)}"
+        remedy = f"the pair's circuits in service are {some(known, 20)}"
+        selector.problems.error("unknown-circuit", message, remedy, ckt.place, ids)
+    else:
+        selector.naming.name(grid, pair, ckt.place)
+    return circuit
 
 
 def _between(ids: list[str]) -> str:

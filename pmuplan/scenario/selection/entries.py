@@ -9,7 +9,7 @@ import numpy as np
 
 from pmuplan.arrays import Flags
 from pmuplan.grid.model import Grid
-from pmuplan.scenario.model import Origin
+from pmuplan.scenario.model import Origin, Scenario
 
 
 def bus_entries(
@@ -33,8 +33,19 @@ def pair_entries(grid: Grid, pairs: Flags, origins: Mapping[int, Origin]) -> lis
     return entries
 
 
-def circuit_entries(grid: Grid, circuits: Iterable[int]) -> list[list[str]]:
-    return [grid.ids_of(grid.circuits.ends[circuit]) for circuit in circuits]
+def circuit_entries(scenario: Scenario, circuits: Iterable[int]) -> list[list[str]]:
+    """One for each circuit, with its id where the scenario tells it apart."""
+    grid = scenario.grid
+    return [
+        [*grid.ids_of(grid.circuits.ends[circuit]), *filter(None, [scenario.named(circuit)])]
+        for circuit in circuits
+    ]
+
+
+def whole_pair_entries(scenario: Scenario, circuits: Iterable[int]) -> list[list[str]]:
+    """For a list of pairs, in which an entry without an id stands for all of a pair's circuits."""
+    entries = circuit_entries(scenario, circuits)
+    return list(map(list, dict.fromkeys(map(tuple, entries))))
 
 
 def _reason(origin: Origin | None) -> dict[str, Any]:

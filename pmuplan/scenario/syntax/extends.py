@@ -14,7 +14,7 @@ from pmuplan.scenario.syntax.schema import NodePath
 REMOVED = "removed"
 TABLE_KEYS = ("file", "sheet", "columns", "encoding")
 
-_NUMERIC_KEYS = {"kv", "min_kv", "max_kv", "radial"}
+_NUMERIC_KEYS = {"kv", "min_kv", "max_kv", "min_mw", "radial"}
 _LINE_LISTS = {"lines", "flow_meters"}
 _PAIR_LISTS = {"measured", "parallel"}
 _NAMING_KEYS: dict[NodePath, str] = {
@@ -23,7 +23,7 @@ _NAMING_KEYS: dict[NodePath, str] = {
     ("outages", "groups"): "name",
 }
 # What an entry says of its buses, as against which buses it names.
-_DETAILS = {"reason", "weight", "measures", "spare", "columns", "encoding"}
+_DETAILS = {"reason", "weight", "measures", "spare", "feeders", "columns", "encoding"}
 _PRICE_TABLES = {"by_kv", "by_bus"}
 
 
@@ -101,7 +101,11 @@ def _identity(entry: Node, path: NodePath) -> Hashable:
     """What makes two entries the same, however they are written and whatever their reason."""
     if path[-1] in _LINE_LISTS | _PAIR_LISTS:
         ends, circuits = entry.ends(), entry.get("circuits")
-        return frozenset(map(_meaning, ends)), len(ends), circuits.value if circuits else 1
+        if table := entry.text_of("file"):
+            return table, entry.text_of("sheet")
+        narrowing = *(ckt.text for ckt in entry.ckts()), entry.text_of("ends") or "either"
+        count = circuits.value if circuits else 1
+        return frozenset(map(_meaning, ends)), len(ends), count, narrowing
     return entry.text_of(_NAMING_KEYS.get(path, "bus")) or _meaning(entry)
 
 

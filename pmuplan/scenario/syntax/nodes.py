@@ -83,7 +83,14 @@ class Node:
 
     def ends(self) -> list[Node]:
         """Both ends of a line or a pair, or just the first where `to` is left open."""
-        return self.entries() or [self.value[key] for key in ("from", "to") if key in self.value]
+        keys = ("from", "to")
+        return self.entries()[:2] or [self.value[key] for key in keys if key in self.value]
+
+    def ckts(self) -> list[Node]:
+        """The ids that a line or a pair gives its circuits."""
+        if ckt := self.get("ckt"):
+            return ckt.entries() or [ckt]
+        return self.entries()[2:]
 
     def get(self, *keys: str) -> Node | None:
         """The node under these keys, unless it is missing or null."""
