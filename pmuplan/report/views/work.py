@@ -9,6 +9,7 @@ from itertools import accumulate
 from rich.cells import cell_len
 
 from pmuplan.diagnostics import plural
+from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.results import Phase, Plan
 from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Heading, Paragraph, table_of
@@ -71,7 +72,7 @@ def why(plan: Plan, reasons: Reasons, bus: int, room: int = _ROOM_FOR_BUSES) -> 
     sites = plan.scenario.sites
     if sites.required[bus] or bus not in plan.visits:
         return site_rule(sites, bus)
-    need = _need(plan, reasons, bus, room)
+    need = need_of(plan.simulation, reasons, bus, room, is_free=not plan.visits[bus].cost)
     if sites.discouraged[bus]:
         need += f" ({_rule(Site.DISCOURAGED, rule_reason(sites, bus))})"
     return f"existing site; {need}" if sites.existing[bus] else need
@@ -90,8 +91,9 @@ def _rule(site: Site, reason: str | None) -> str:
     return f"{site}: {reason}" if reason else str(site)
 
 
-def _need(plan: Plan, reasons: Reasons, bus: int, room: int) -> str:
-    scenario, grid = plan.scenario, plan.scenario.grid
+def need_of(simulation: Simulation, reasons: Reasons, bus: int, room: int, is_free: bool) -> str:
+    """What the work at a site is for, whatever its rule."""
+    scenario, grid = simulation.scenario, simulation.grid
 
     def names(buses: Sequence[int]) -> str:
         others = [grid.short_labels[other] for other in buses if other != bus]
@@ -105,9 +107,9 @@ def _need(plan: Plan, reasons: Reasons, bus: int, room: int) -> str:
     if bus in reasons.measured:
         others = grid.pairs[reasons.measured[bus]].sum(axis=1) - bus
         return f"must measure {names(others.tolist())}"
-    if scenario.inference.apply and plan.visits[bus].cost:
+    if scenario.inference.apply and not is_free:
         return "keeps inference working through an outage"
-    return "adds measurements" + ("" if plan.visits[bus].cost else " at no cost")
+    return "adds measurements" + " at no cost" * is_free
 
 
 def _within(names: list[str], room: int) -> str:
