@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import compress, count
 
 import numpy as np
 
 from pmuplan.arrays import Flags, Ints, component_labels
 from pmuplan.diagnostics import Place, Problems, plural, quote, refuse
-from pmuplan.grid.circuits import Circuits
+from pmuplan.grid.impedances import UNKNOWN
+from pmuplan.grid.links import Links, Windings
 from pmuplan.grid.model import (
     MAX_BUSES,
     MAX_CIRCUITS,
@@ -50,22 +52,6 @@ class Buses:
 
 
 @dataclass
-class Links:
-    """Columns of equal length, one entry for each circuit or closed switch in service."""
-
-    starts: list[str] = field(default_factory=list)
-    ends: list[str] = field(default_factory=list)
-    rows: list[int] = field(default_factory=list)
-    transformer: list[bool] = field(default_factory=list)
-
-    def add(self, start: str, end: str, row: int, transformer: bool = False) -> None:
-        self.starts.append(start)
-        self.ends.append(end)
-        self.rows.append(row)
-        self.transformer.append(transformer)
-
-
-@dataclass
 class Draft(Tagging):
     """A reader fills this, row by row or a column at a time, and calls `finish`."""
 
@@ -75,9 +61,9 @@ class Draft(Tagging):
     buses: Buses = field(default_factory=Buses)
     circuits: Links = field(default_factory=Links)
     switches: Links = field(default_factory=Links)
-    windings: list[tuple[list[str], int]] = field(default_factory=list)
+    windings: list[Windings] = field(default_factory=list)
     repeats: list[int] = field(default_factory=list)  # rows with an earlier row's circuit id
-    circuits_out: int = 0
+    circuits_out: int = 0  # besides those that `circuits` lists
     dc_buses: int = 0
     dc_links: int = 0
     _aliases: dict[str, str | None] = field(default_factory=dict)
@@ -117,8 +103,37 @@ class Draft(Tagging):
         *,
         in_service: bool = True,
         transformer: bool = False,
+        ckt: str | None = None,
+        z: complex = UNKNOWN,
         parallel: float = 1,
     ) -> None:
+        """`z` is that of one of the `parallel` circuits, per unit on 100 MVA."""
+        for ckt_of_copy, share in self._copies(ckt, parallel, row):
+            z_of_copy = z if share == 1 else z / share
+            self.circuits.add(start, end, row, in_service, transformer, ckt_of_copy, z_of_copy)
+
+    def add_three_winding(
+        self,
+        buses_in_service: Sequence[str],
+        row: int,
+        ckt: str | None = None,
+        legs: Sequence[complex] = (),
+        parallel: float = 1,
+    ) -> None:
+        """`legs` are the impedances from those buses to the star point."""
+        for ckt_of_copy, share in self._copies(ckt, parallel, row):
+            shared = [leg / share for leg in legs] or [UNKNOWN] * len(buses_in_service)
+            self.windings.append(Windings(buses_in_service, row, ckt_of_copy, shared))
+
+    def _copies(self, ckt: str | None, parallel: float, row: int) -> list[tuple[str | None, float]]:
+        """The id of each circuit of a count, and how many of the counted ones it stands for."""
+        if len(self.circuits.rows) + len(self.windings) >= MAX_CIRCUITS:
+            message = f"the file has more than {MAX_CIRCUITS:,} circuits"
+            raise refuse(
+                "too-large", message, "export only the grid to be planned", self.locate(row)
+            )
+        if parallel == 1 or math.isnan(parallel):
+            return [(ckt, 1)]
         if parallel > MAX_PARALLEL_CIRCUITS:
             message = (
                 f"{quote(f'{parallel:g}')} parallel circuits are "
@@ -127,25 +142,17 @@ class Draft(Tagging):
             raise refuse("too-large", message, "check that this is a count", self.locate(row))
         if parallel <= 0:
             self.leave_out("circuit", "with a count of 0")
-            return
+            return []
         # Rounded down, since overcounting would claim safety that is not there.
-        for _ in range(int(parallel) if parallel >= 1 else 1):
-            if in_service:
-                self.circuits.add(start, end, row, transformer)
-            self.circuits_out += not in_service
-        if len(self.circuits.rows) > MAX_CIRCUITS:
-            message = f"the file has more than {MAX_CIRCUITS:,} circuits"
-            raise refuse(
-                "too-large", message, "export only the grid to be planned", self.locate(row)
-            )
-
-    def add_three_winding(self, buses_in_service: list[str], row: int) -> None:
-        self.windings.append((buses_in_service, row))
+        copies = max(1, int(parallel))
+        ids = [ckt, *(ckt and f"{ckt}-{copy}" for copy in range(2, copies + 1))]
+        return [(each, parallel / copies) for each in ids]
 
     def links(self) -> Iterator[tuple[str, str, int]]:
-        """The two buses and the row of each circuit and closed switch so far."""
+        """The two buses and the row of each circuit in service and closed switch so far."""
         for links in (self.circuits, self.switches):
-            yield from zip(links.starts, links.ends, links.rows, strict=True)
+            listed = zip(links.starts, links.ends, links.rows, strict=True)
+            yield from compress(listed, links.in_service)
 
     def leave_out(self, what: str, why: str, count: int = 1) -> None:
         """For the report's line about the grid: ("circuit", "under construction")."""
@@ -158,7 +165,6 @@ class Draft(Tagging):
         ends = self._ends(self.circuits, index, "circuit", problems)
         switched = self._ends(self.switches, index, "switch", problems)
         problems.raise_errors()
-        self._warn_of_repeats(problems)
         warn_of_spellings(buses.substations, lambda bus: self.locate(buses.rows[bus]), problems)
 
         live = np.array(buses.in_service, dtype=bool)
@@ -166,13 +172,14 @@ class Draft(Tagging):
         kept = _merge(switched[live[switched].all(axis=1)], virtual)
         stays = live & (kept == np.arange(len(kept)))
         merged = np.flatnonzero(live & ~stays).tolist()
-        working = live[ends].all(axis=1)
-        transformer = np.array(self.circuits.transformer, dtype=bool)[working]
-        pairs = kept[ends[working]]
+        working = np.array(self.circuits.in_service, dtype=bool) & live[ends].all(axis=1)
+        circuits, renamed = self.circuits.as_circuits(np.where(ends < 0, -1, kept[ends]), working)
+        self._warn_of_repeats(renamed, problems)
+        pairs = circuits.ends
 
         substations = buses.substations
         if not any(substations):
-            substations = _share_substations(buses.ids, pairs[transformer], virtual)
+            substations = _share_substations(buses.ids, pairs[circuits.transformer], virtual)
         left_out = Counter(
             {
                 ("bus", "out of service"): int((~live).sum()),
@@ -213,20 +220,30 @@ class Draft(Tagging):
             kv=np.where((kv > 0) & (kv <= MAX_KV), kv, np.nan),
             lat=np.where(located, lat, np.nan),
             lon=np.where(located, lon, np.nan),
-            mw=np.full(len(kv), np.nan),
+            mw=self._generation(index, kept),
             virtual=virtual,
-            circuits=Circuits.between(pairs, transformer=transformer),
+            circuits=circuits,
             aliases=aliases | {buses.ids[bus]: buses.ids[kept[bus]] for bus in merged},
             reading=reading,
         ).tidy(stays)
 
-    def _warn_of_repeats(self, problems: Problems) -> None:
+    def _warn_of_repeats(self, renamed: list[tuple[int, str]], problems: Problems) -> None:
+        repeats = set(self.repeats)
+        if others := [found for found in renamed if found[0] not in repeats]:
+            row, ckt = min(others)
+            problems.warn(
+                "repeated-circuit",
+                f"an id that its two buses already have is made unique for "
+                f"{plural(len(others), 'circuit')}, first this one, which is now {quote(ckt)}",
+                "call it so in scenarios, or give each parallel circuit an id of its own",
+                self.locate(row),
+            )
         if self.repeats:
             problems.warn(
                 "repeated-circuit",
                 f"the buses and circuit id of an earlier record are repeated by "
                 f"{plural(len(self.repeats), 'record')}, first here; two in service are read as "
-                "parallel circuits, and otherwise the later one stands",
+                "parallel circuits, with ids such as 1 and 1-2, and otherwise the later one stands",
                 "give each parallel circuit an id of its own, and delete any other repeat",
                 self.locate(min(self.repeats)),
             )
@@ -235,19 +252,22 @@ class Draft(Tagging):
         if not self.windings:
             return
         in_service = dict(zip(self.buses.ids, self.buses.in_service, strict=True))
-        for ends, row in self.windings:
-            live = [bus for bus in ends if in_service.get(bus, True)]
+        for buses, row, ckt, impedances in self.windings:
+            listed = zip(buses, impedances, strict=True)
+            legs = [(bus, z) for bus, z in listed if in_service.get(bus, True)]
+            live = [bus for bus, _ in legs]
             if len(live) < 3:
                 self.circuits_out += len(live) < 2
                 if len(live) == 2:
-                    self.circuits.add(live[0], live[1], row, transformer=True)
+                    z = legs[0][1] + legs[1][1]
+                    self.circuits.add(live[0], live[1], row, transformer=True, ckt=ckt, z=z)
                 continue
             names = (f"star-{'-'.join(live)}" + f"-{copy}" * (copy > 1) for copy in count(1))
             star = next(name for name in names if name not in in_service)
             in_service[star] = True
             self.add_bus(star, row, virtual=True)
-            for bus in live:
-                self.circuits.add(bus, star, row, transformer=True)
+            for bus, z in legs:
+                self.circuits.add(bus, star, row, transformer=True, ckt=ckt, z=z)
 
     def _index(self, problems: Problems) -> dict[str, int]:
         ids = self.buses.ids
@@ -277,6 +297,8 @@ class Draft(Tagging):
         sides = (links.starts, links.ends)
         ends = np.column_stack([look_up(side, index) for side in sides])
         for link, side in np.argwhere(ends < 0).tolist():
+            if not links.in_service[link]:
+                continue
             bus = sides[side][link]
             problems.error(
                 "unknown-bus",

@@ -1,19 +1,21 @@
-"""What a reader found at each bus, and the tags that follow from it."""
+"""What a reader found at each bus, and the tags and generation that follow from it."""
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from enum import IntFlag
 from itertools import repeat
 
 import numpy as np
 
-from pmuplan.arrays import Flags, Ints
+from pmuplan.arrays import Flags, Floats, Ints
 from pmuplan.diagnostics import plural, some
 from pmuplan.grid.model import FICTITIOUS, GENERATOR, LOAD, ZERO_INJECTION
 
+_NO_LIMIT = (9999, 9999.9, 9999.99, 10000, 99999, 99999.9, 999999, 1e9)  # as files write it, in MW
 _WHOLE_NUMBER = re.compile(r"[-+]?0*([0-9]+?)(?:\.0*)?")
 
 
@@ -35,12 +37,20 @@ class Tagging:
 
     tells_injections: bool = True  # if not, no bus is tagged zero-injection
     injections: dict[Injection, list[str]] = field(default_factory=dict)
+    _generators: list[tuple[Collection[str], float]] = field(default_factory=list)
     _fictitious: list[str] = field(default_factory=list)
     _unaccounted: dict[str, set[str]] = field(default_factory=dict)
     _unaccounted_anywhere: set[str] = field(default_factory=set)
 
     def inject(self, kind: Injection, *buses: str) -> None:
         self.injections.setdefault(kind, []).extend(buses)
+
+    def generates(self, buses: Collection[str], limit: float, output: float = math.nan) -> None:
+        """The size of a generator, on or off, which may be at any of `buses`. It gives no tag."""
+        if math.isfinite(limit) and limit not in _NO_LIMIT:
+            self._generators.append((buses, max(0, limit)))
+        elif 0 < output < math.inf:
+            self._generators.append((buses, output))
 
     def unaccounted(self, what: str, *cells: object) -> None:
         """`what` is not known to be passive, so each cell that is a bus's id withholds its tag."""
@@ -56,6 +66,19 @@ class Tagging:
 
     def mark_fictitious(self, *buses: str) -> None:
         self._fictitious += buses
+
+    def _generation(self, index: dict[str, int], kept: Ints) -> Floats:
+        """The MW of each bus, or NaN if it has no generator whose size is known."""
+        sizes = [mw for buses, mw in self._generators for _ in buses]
+        owners = [number for number, (buses, _) in enumerate(self._generators) for _ in buses]
+        found = look_up([bus for buses, _ in self._generators for bus in buses], index)
+        # A generator counts once, though switches join several of its buses.
+        keys = np.where(found < 0, -1, np.array(owners, dtype=np.int64) * len(kept) + kept[found])
+        _, once = np.unique(keys, return_index=True)
+        once = once[found[once] >= 0]
+        at = kept[found[once]]
+        total = np.bincount(at, np.minimum(sizes, 1e15)[once], len(kept)).round(6)
+        return np.where(np.bincount(at, minlength=len(kept)) > 0, total, np.nan)
 
     def _injections(self, index: dict[str, int], kept: Ints, virtual: Flags) -> Ints:
         found = np.zeros(len(kept), dtype=np.int64)

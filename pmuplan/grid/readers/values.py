@@ -57,6 +57,14 @@ def number_in(field: str) -> float | None:
         return None
 
 
+def figure(value: Any, default: float = nan) -> float:
+    """A number that the grid can do without: `default` if it is blank, and NaN if it is bad."""
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return default if text_of(value) is None else nan
+
+
 def is_quoted(field: str) -> bool:
     return field.lstrip().startswith(("'", '"'))
 

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
+from itertools import compress
 
 import numpy as np
 
 from pmuplan.arrays import Floats
 from pmuplan.diagnostics import Place, Problems, quote, refuse
 from pmuplan.grid.draft import Buses, Draft, Injection, Links
+from pmuplan.grid.impedances import from_base
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.matpower.changes import LOAD_COLUMNS, load_changes, table_as_written
 from pmuplan.grid.readers.matpower.literal import Literal
 from pmuplan.grid.readers.matpower.matfile import read_mat_tables
 from pmuplan.grid.readers.matpower.other_fields import PASSIVE, account_for, written_cells
+from pmuplan.grid.readers.matpower.units import Arithmetic
 from pmuplan.grid.readers.matpower.workspace import Case, read_case
 from pmuplan.grid.readers.source import Source, wrong_kind
 
@@ -27,6 +30,8 @@ COLUMNS = {
     "storage": {"BUS": 0},
     "switch": {"F_BUS": 0, "T_BUS": 1, "STATE": 4, "STATUS": 6},
 }
+# Those that the grid can do without. What code sets them to is unknown, unless it scales them.
+_OPTIONAL = {"branch": {"BR_R": 2, "BR_X": 3}, "gen": {"PMAX": 8, "PG": 1}}
 _TABLES = list(COLUMNS)
 _REFERENCE, _ISOLATED = 3, 4
 _MENTIONS_A_CASE = re.compile(r"\b(?:mpc|bus)\b")
@@ -41,14 +46,18 @@ def read(source: Source) -> Grid:
     return _read_text(source)
 
 
+def _positions(columns: Mapping[str, Mapping[str, int]]) -> dict[str, list[int]]:
+    return {table: list(columns.get(table, {}).values()) for table in _TABLES}
+
+
 def _read_binary(source: Source) -> Grid:
-    widths = {table: list(columns.values()) for table, columns in COLUMNS.items()}
-    tables, names, others = read_mat_tables(source, widths, PASSIVE.pattern)
+    columns = _positions(COLUMNS), _positions(_OPTIONAL)
+    tables, names, base, others = read_mat_tables(source, *columns, PASSIVE.pattern)
 
     def locate(table: str, row: int) -> Place:
         return Place(f"{source.label}, table {table}", row + 1)
 
-    draft = _draft(source.label, tables, names, locate)
+    draft = _draft(source.label, tables, names, base, locate)
     account_for(draft, "mpc", others)
     return draft.finish(source.problems)
 
@@ -56,7 +65,7 @@ def _read_binary(source: Source) -> Grid:
 def _read_text(source: Source) -> Grid:
     if not _MENTIONS_A_CASE.search(source.text.content):
         raise wrong_kind(source.text.place(1), "a MATPOWER case", "it has no table of buses")
-    case = read_case(source.text, [*COLUMNS, "bus_name"])
+    case = read_case(source.text, [*COLUMNS, "bus_name", "baseMVA"])
     written = {
         table: Literal(table_as_written(case.fields[table], _fixed_columns(table), case.indices))
         for table in COLUMNS
@@ -70,11 +79,17 @@ def _read_text(source: Source) -> Grid:
                 "it is cut short or not a MATPOWER case: export it again, or set grid.format",
                 source.text.place(len(source.text.lines) if written else 1),
             )
-    tables = {
-        table: literal.columns(list(COLUMNS[table].values())) for table, literal in written.items()
-    }
+    needed, optional = _positions(COLUMNS), _positions(_OPTIONAL)
+    tables = {table: written[table].columns(needed[table], optional[table]) for table in written}
+    arithmetic = Arithmetic(case, kv=tables["bus"][:, -1])
+    for table in _OPTIONAL.keys() & tables.keys():
+        columns = zip(optional[table], tables[table].T[len(needed[table]) :], strict=True)
+        arithmetic.apply_changes(case.fields[table], {n + 1: values for n, values in columns})
+    base = arithmetic.value_of(case.fields.get("baseMVA"))
     names = _bus_names(case, len(tables["bus"]))
-    draft = _draft(source.label, tables, names, lambda table, row: written[table].place_of_row(row))
+    draft = _draft(
+        source.label, tables, names, base, lambda table, row: written[table].place_of_row(row)
+    )
     if names is None and "bus_name" in case.fields:
         draft.leave_out("table of bus names", "set by code and left out")
     _account_for_loads(draft, case, source.problems)
@@ -129,9 +144,10 @@ def _draft(
     file: str,
     tables: Mapping[str, Floats],
     names: list[str] | None,
+    base_mva: float,
     locate: Callable[[str, int], Place],
 ) -> Draft:
-    """`tables` hold only the columns listed in `COLUMNS`, in that order."""
+    """`tables` hold only the columns listed in `COLUMNS` and `_OPTIONAL`, in that order."""
 
     def rows(table: str) -> list[int]:
         """Numbers that tell both the table and the row."""
@@ -144,12 +160,6 @@ def _draft(
             message = f"{quote(numbers[row])} is not a bus number"
             raise refuse("bad-number", message, "use a whole number", locate(table, row))
         return list(map(str, numbers[chosen].astype(np.int64).tolist()))
-
-    def links(table: str, live: np.ndarray, transformer: np.ndarray) -> Links:
-        live_rows = np.array(rows(table), dtype=np.int64)[live].tolist()
-        return Links(
-            ids(table, 0, live), ids(table, 1, live), live_rows, transformer[live].tolist()
-        )
 
     draft = Draft(
         file, "MATPOWER", lambda row: locate(_TABLES[row % len(_TABLES)], row // len(_TABLES))
@@ -169,19 +179,33 @@ def _draft(
         virtual=[False] * count,
         in_service=(kind != _ISOLATED).tolist(),
     )
-    _, _, tap, shift, status = tables["branch"].T
+    _, _, tap, shift, status, r, x = tables["branch"].T
     transformer = (tap != 0) | (shift != 0) | _changes_voltage(number, kv, tables["branch"])
-    draft.circuits = links("branch", status != 0, transformer)
-    draft.circuits_out = int((status == 0).sum())
+    with np.errstate(all="ignore"):
+        z = (r + 1j * x) * from_base(1, base_mva)
+    draft.circuits = Links(
+        starts=ids("branch", 0),
+        ends=ids("branch", 1),
+        rows=rows("branch"),
+        in_service=(status != 0).tolist(),
+        transformer=transformer.tolist(),
+        ckt=[None] * len(z),
+        z=z.tolist(),
+    )
     if "switch" in tables:
-        closed = (tables["switch"][:, 2:] != 0).all(axis=1)
-        draft.switches = links("switch", closed, np.zeros(len(closed), dtype=bool))
+        closed = (tables["switch"][:, 2:] != 0).all(axis=1).tolist()
+        switches = zip(ids("switch", 0), ids("switch", 1), rows("switch"), strict=True)
+        for switch in compress(switches, closed):
+            draft.switches.add(*switch)
 
     draft.inject(Injection.LOAD, *ids("bus", 0, (active != 0) | (reactive != 0)))
     draft.unaccounted("a reference bus with no generator", *ids("bus", 0, kind == _REFERENCE))
     draft.tells_injections = "gen" in tables
     if "gen" in tables:
-        draft.inject(Injection.GENERATOR, *ids("gen", 0))
+        plants = ids("gen", 0)
+        draft.inject(Injection.GENERATOR, *plants)
+        for bus, limit, output in zip(plants, *tables["gen"].T[1:].tolist(), strict=True):
+            draft.generates((bus,), limit, output)
     if "storage" in tables:
         draft.inject(Injection.OTHER, *ids("storage", 0))
     if "dcline" in tables:

@@ -25,7 +25,7 @@ def table_as_written(last: Write, fixed: set[int], indices: Indices) -> Statemen
     if first.part or not first.is_certain or is_computed:
         raise may_change_grid(statement)
     for write in reversed(later):
-        index = _rows_and_columns(write.part)
+        index = rows_and_columns(write.part)
         columns = indices.numbers(index[1]) if index else None
         deletes = _EMPTY.fullmatch(without_comments(write.statement.value))
         if deletes or not columns or columns & fixed:
@@ -36,15 +36,22 @@ def table_as_written(last: Write, fixed: set[int], indices: Indices) -> Statemen
 def load_changes(last: Write, indices: Indices) -> Iterator[tuple[Statement, set[int] | None]]:
     """Each statement that may give a bus a load, with its rows if we can tell them."""
     for write in last.history():
-        index = _rows_and_columns(write.part)
+        index = rows_and_columns(write.part)
         sets_load = index and (indices.numbers(index[1]) or set()) & LOAD_COLUMNS
         if index and sets_load and not _keeps_zeros(write.statement, index[0], indices):
             yield write.statement, indices.numbers(index[0])
 
 
-def _rows_and_columns(part: str) -> list[str] | None:
+def rows_and_columns(part: str) -> list[str] | None:
     index = split(part[1:-1], ",") if re.fullmatch(r"\(_*+\)", outline(part)) else []
     return index if len(index) == 2 else None
+
+
+def scaling_of(statement: Statement) -> str | None:
+    """`1/k`, if the statement sets its target to itself over `k`; likewise for a product."""
+    value, target = _compact(statement.value), _compact(statement.target)
+    rest = value.removeprefix(target)
+    return f"1{rest}" if rest != value and _ON_THE_RIGHT.fullmatch(outline(rest)) else None
 
 
 def _keeps_zeros(statement: Statement, rows: str, indices: Indices) -> bool:

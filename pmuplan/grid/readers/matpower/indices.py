@@ -51,6 +51,11 @@ class Indices:
         values = self._values.get(text, {text})
         return len(values) == 1 and all(re.fullmatch(NUMBER, value or "") for value in values)
 
+    def is_fixed(self, index: str) -> bool:
+        """Whether each name in an index stands for one number only."""
+        names = re.findall(r"[A-Za-z]\w*", index[:_LONGEST_INDEX])
+        return all(len(self._operand(name, 0) or ()) == 1 for name in names)
+
     def numbers(self, index: str, nesting: int = 0) -> set[int] | None:
         """None if we cannot tell."""
         text = re.sub(r"\s*:\s*", ":", without_comments(index[: _LONGEST_INDEX + 1]).strip())

@@ -49,29 +49,34 @@ class Literal:
                 rows[-1].append(number)
         return [row for row in rows if row]
 
-    def columns(self, wanted: Sequence[int]) -> Floats:
-        """The wanted columns of a numeric table, one row for each of its rows."""
+    def columns(self, needed: Sequence[int], optional: Sequence[int] = ()) -> Floats:
+        """Those columns of a numeric table. An `optional` one is NaN where it has no number."""
         body = self.statement.value[1:-1]
         if "%" in body or "#" in body:
             body = _COMMENT.sub("", body)
         if "..." in body:
             body = _CONTINUATION.sub(" ", body)
         if not body.strip(" \t\n;,"):
-            return np.zeros((0, len(wanted)))
+            return np.zeros((0, len(needed) + len(optional)))
         rows = body.translate(_TO_ROWS).split("\n")
         try:
             # A type for every column makes NumPy notice a row with a value too few or too many.
             width = len(next(row for row in rows if row.strip()).split())
-            types = [
-                (str(n), "f8" if n in wanted else "S1") for n in range(max(width, max(wanted) + 1))
-            ]
+            wanted, width = [*needed, *optional], max(width, max(needed) + 1)
+            types = [(str(n), "f8" if n in wanted else "S1") for n in range(width)]
             records = np.loadtxt(rows, dtype=types, ndmin=1, comments=None)
-            table = np.column_stack([records[str(column)] for column in wanted])
-            if np.isfinite(table).all():
+            absent = np.full(len(records), np.nan)
+            table = np.column_stack([records[str(n)] if n < width else absent for n in wanted])
+            if np.isfinite(table[:, : len(needed)]).all():
                 return table
         except ValueError:
             pass
-        return np.array([self._numbers(row, wanted) for row in self._rows])
+        return np.array(
+            [
+                self._numbers(row, needed) + [_number("".join(row[1][n : n + 1])) for n in optional]
+                for row in self._rows
+            ]
+        )
 
     def place_of_row(self, row: int) -> Place:
         return self.statement.text.place(self._rows[row][0])

@@ -24,9 +24,12 @@ _MOST_SECONDS = 60
 
 
 def read_mat_tables(
-    source: Source, columns: Mapping[str, list[int]], passive: str
-) -> tuple[dict[str, Floats], list[str] | None, dict[str, Field]]:
-    """The wanted columns of each table, the bus names, and the fields that are not `passive`."""
+    source: Source,
+    columns: Mapping[str, list[int]],
+    optional: Mapping[str, list[int]],
+    passive: str,
+) -> tuple[dict[str, Floats], list[str] | None, float, dict[str, Field]]:
+    """Those columns of each table, the bus names, the base MVA, and the fields not `passive`."""
     place = Place(source.label, 1)
     if source.data.startswith(b"MATLAB 7.3"):
         remedy = "in MATLAB, save it again with `save -v7`, or as a .m file with savecase"
@@ -49,9 +52,12 @@ def read_mat_tables(
                 "a number",
                 tables[name][row, column],
             )
-    names, others = json.loads(found["rest"].tobytes())
+        absent = np.full(len(tables[name]), np.nan)
+        more = (table[:, n] if n < table.shape[1] else absent for n in optional.get(name, ()))
+        tables[name] = np.column_stack([tables[name], *more])
+    names, base, others = json.loads(found["rest"].tobytes())
     fields = {name: Field(cells) for name, cells in others.items()}
-    return tables, names if len(names) == len(tables["bus"]) else None, fields
+    return tables, names if len(names) == len(tables["bus"]) else None, base, fields
 
 
 def _check_unpacked_size(source: Source) -> None:

@@ -68,7 +68,10 @@ if __name__ == "__main__":
         name: np.atleast_2d(case[name].real).astype(float) for name in wanted if name in case
     }
     names = ["".join(np.ravel(name)).strip() for name in np.ravel(case.get("bus_name", []))]
-    rest = json.dumps([names, _others(case, "|".join([passive, *wanted]))])
+    base = float("nan")
+    with suppress(KeyError, TypeError, ValueError):
+        base = float(case["baseMVA"].item())
+    rest = json.dumps([names, base, _others(case, "|".join([passive, *wanted]))])
     stream = io.BytesIO()
     np.savez(stream, rest=np.frombuffer(rest.encode(), np.uint8), **tables)
     sys.stdout.buffer.write(stream.getvalue())

@@ -77,6 +77,7 @@ class Case:
     name: str  # of the struct; empty in version 1, whose tables are variables
     fields: dict[str, Write]
     indices: Indices
+    variables: dict[str, Write]  # the last write to each
 
 
 def may_change_grid(statement: Statement) -> InputError:
@@ -138,18 +139,18 @@ class _Workspace:
     def case(self, tables: list[str]) -> Case:
         variables = self._variables
         structs = [name for name in reversed(variables) if "bus" in variables[name].fields]
+        written = {name: found.write for name, found in variables.items() if found.write}
         case = None
         for name in [] if "bus" in self._outputs else [*self._outputs[:1], "mpc", *structs]:
             variable = variables.get(name, _Variable())
             if variable.write:
                 raise may_change_grid(variable.write.statement)
             if "bus" in variable.fields:
-                case = Case(name, variable.fields, self._indices)
+                case = Case(name, variable.fields, self._indices, written)
                 break
         if case is None:
-            names = [name for name in (*tables, *self._outputs) if name in variables]
-            fields = {name: write for name in names if (write := variables[name].write)}
-            case = Case("", fields, self._indices)
+            fields = {name: written[name] for name in (*tables, *self._outputs) if name in written}
+            case = Case("", fields, self._indices, written)
         # Without tables it is no case at all, which is the better thing to say.
         if self._unknown and "bus" in case.fields:
             raise may_change_grid(self._unknown)

@@ -185,7 +185,7 @@ class _Case:
     def _add_buses(self, star_stays: dict[str, bool]) -> None:
         draft, values = self._draft, self._values
         connected = {bus for link in draft.links() for bus in link[:2]}
-        connected.update(bus for ends, _ in draft.windings for bus in ends)
+        connected.update(bus for found in draft.windings for bus in found.buses)
         buses = self._sections["bus"]
         for record, (substation, position) in zip(buses, self._substations(), strict=True):
             row, bus = record.row, str(values.whole(record.key(0), record.row))

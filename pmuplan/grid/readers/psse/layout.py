@@ -73,8 +73,8 @@ SECTIONS = {
 }
 
 
-def read_header(lines: Lines) -> tuple[int, bool]:
-    """The revision, and whether the case adds to another. Leaves `lines` before the first bus."""
+def read_header(lines: Lines) -> tuple[int, bool, str]:
+    """The revision, whether the case adds to another, and its base MVA. Stops at the first bus."""
     header = lines.take() or BLANKS
     place, stated = lines.text.place(lines.row), header[2].strip()
     if (
@@ -100,7 +100,7 @@ def read_header(lines: Lines) -> tuple[int, bool]:
         claimed = revision or (int(noted[1]) if noted else 0)
         likely = _revisions_by_content(lines, revision, claimed)
         revision = claimed if claimed in likely else likely[0]
-    return revision, header[0].strip() == "1"
+    return revision, header[0].strip() == "1", header[1]
 
 
 def _revisions_by_content(lines: Lines, stated: int, claimed: int) -> tuple[int, ...]:

@@ -4,16 +4,26 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 from pmuplan.diagnostics import InputError, Place, Problems, quote, refuse, some
 from pmuplan.grid.draft import Draft, Injection
+from pmuplan.grid.impedances import BASE_MVA, UNKNOWN, from_base
 from pmuplan.grid.model import Grid
+from pmuplan.grid.readers.psse.impedances import transformer_impedances
 from pmuplan.grid.readers.psse.substations import End, Substation, Terminal, Wiring
 from pmuplan.grid.readers.repeats import Listing, standing
 from pmuplan.grid.readers.source import bad_field
-from pmuplan.grid.readers.values import Values, circuit_id, distinct_names, number_in, text_of
+from pmuplan.grid.readers.values import (
+    Values,
+    circuit_id,
+    distinct_names,
+    figure,
+    number_in,
+    text_of,
+)
 from pmuplan.grid.readers.windings import WINDINGS
 
 _SWING, _ISOLATED = 3, 4
@@ -26,27 +36,31 @@ class _Branch(NamedTuple):
     kind: str
     buses: tuple[str, ...]
     connected: tuple[str, ...]  # those of its buses where it is in service
-    circuit: Any
+    ckt: str | None
     row: int
+    z: tuple[complex, ...]  # between two buses; of three, the leg to each that is `connected`
 
     @property
     def ends(self) -> list[End]:
-        buses, circuit = frozenset(self.buses), circuit_id(self.circuit)
+        buses, circuit = frozenset(self.buses), circuit_id(self.ckt)
         return [(bus, buses, circuit) for bus in self.connected]
 
     def listing(self) -> Listing:
-        circuit = self.kind, circuit_id(self.circuit)
+        circuit = self.kind, (self.ckt or "1").upper()
         return Listing(self.buses, circuit, self.row, self.connected == self.buses)
 
 
 class Case:
     """Takes fields as the file has them. Equipment reaches the draft once breakers are known."""
 
-    def __init__(self, file: str, format: str, locate: Callable[[int], Place]) -> None:
+    def __init__(self, file: str, format: str, locate: Callable[[int], Place], mva: Any) -> None:
+        self._mva = figure(mva, BASE_MVA)
+        self._to_our_base = from_base(1, self._mva)
         self.draft = Draft(file, format, locate)
         self.values = Values(locate)
         self.substations: dict[int, Substation] = {}
         self._branches: list[_Branch] = []
+        self._generators: list[tuple[str, Any, float, float]] = []
         self._injections: dict[Injection, list[str]] = defaultdict(list)
         self._unaccounted: dict[str, set[str]] = defaultdict(set)
 
@@ -83,6 +97,11 @@ class Case:
     def inject(self, kind: Injection, row: int, *buses: Any) -> None:
         self._injections[kind] += [self.bus_id(bus, row, 0) for bus in buses]
 
+    def generator(self, row: int, bus: Any, machine: Any, limit: Any, output: Any) -> None:
+        found = self.bus_id(bus, row, 0)
+        self._injections[Injection.GENERATOR].append(found)
+        self._generators.append((found, machine, figure(limit), figure(output)))
+
     def unaccounted(self, what: str, cells: Iterable[Any]) -> None:
         self._unaccounted[what].update(
             str(cell).strip().lstrip("-0").removesuffix(".0") for cell in cells
@@ -96,25 +115,30 @@ class Case:
         self.draft.unaccounted_anywhere("a header that adds this case to another (IC is 1)")
 
     def branch(self, row: int, *fields: Any, kind: str | None = None) -> None:
-        """Takes two buses, the circuit id and the status, of a `LINE` or a `SWITCH`."""
-        start, end, circuit, status = fields
+        """Takes two buses, the circuit id, the status and, unless it is a `SWITCH`, R and X."""
+        start, end, circuit, status, *series = fields
+        ckt = text_of(circuit)
         # Before switching devices had a section of their own, they were branches named so.
-        kind = kind or (SWITCH if circuit_id(circuit).startswith(("@", "*")) else LINE)
+        kind = kind or (SWITCH if ckt and ckt[0] in "@*" else LINE)
         buses = self.bus_id(start, row), self.bus_id(end, row)
         highest = 2 if kind == SWITCH else 1  # a switch of status 2 is stuck closed
         connected = buses if self.values.status(status, row, highest) else ()
-        self._branches.append(_Branch(kind, buses, connected, circuit, row))
+        z = complex(figure(series[0], 0), figure(series[1])) if series else UNKNOWN
+        self._branches.append(_Branch(kind, buses, connected, ckt, row, (z * self._to_our_base,)))
 
-    def transformer(self, row: int, *fields: Any) -> int:
-        """Takes three buses, the circuit id and the status. Returns the number of windings."""
-        first, second, third, circuit, status = fields
+    def transformer(self, row: int, *fields: Any, impedances: Sequence[Any]) -> int:
+        """Takes three buses, the circuit id, the status and CZ. Returns the number of windings."""
+        first, second, third, circuit, status, code = fields
         buses: tuple[str, ...] = self.bus_id(first, row), self.bus_id(second, row)
         state = self.values.status(status, row, 4)
         connected = buses if state else ()
         if (tertiary := self.bus_id(third, row, 0)) != "0":
             buses += (tertiary,)
+        z = transformer_impedances(len(buses), code, impedances, self._mva)
+        if len(buses) == 3:
             connected = tuple(buses[winding] for winding in WINDINGS[state])
-        self._branches.append(_Branch(_TRANSFORMER, buses, connected, circuit, row))
+            z = tuple(z[winding] for winding in WINDINGS[state])
+        self._branches.append(_Branch(_TRANSFORMER, buses, connected, text_of(circuit), row, z))
         return len(buses)
 
     def line_group(self, row: int, dummy_buses: Iterable[Any]) -> None:
@@ -152,25 +176,27 @@ class Case:
 
     def finish(self, problems: Problems) -> Grid:
         self._branches = standing(self.draft, self._branches, _Branch.listing)
-        if self.substations:
-            self._rewire(problems)
+        wiring = self._rewire(problems) if self.substations else None
         draft = self.draft
-        for kind, buses, connected, _, row in self._branches:
+        for kind, buses, connected, ckt, row, z in self._branches:
+            is_closed = len(connected) > 1
+            start, end = (connected if is_closed else buses)[:2]
             if len(buses) == 3:
-                draft.add_three_winding(list(connected), row)
-            elif len(connected) < 2:
-                draft.circuits_out += kind != SWITCH
-            elif kind == SWITCH:
-                draft.switches.add(connected[0], connected[1], row)
-            else:
-                draft.add_circuit(connected[0], connected[1], row, transformer=kind != LINE)
+                draft.add_three_winding(connected, row, ckt, z)
+            elif kind != SWITCH:
+                draft.circuits.add(start, end, row, is_closed, kind != LINE, ckt, z[0])
+            elif is_closed:
+                draft.switches.add(start, end, row)
+        for bus, machine, limit, output in self._generators:
+            parts = wiring.parts_with_generator(bus, circuit_id(machine)) if wiring else [bus]
+            draft.generates(parts, limit, output)
         for injection, ids in self._injections.items():
             draft.inject(injection, *ids)
         for what, cells in self._unaccounted.items():
             draft.unaccounted(what, *cells)
         return draft.finish(problems)
 
-    def _rewire(self, problems: Problems) -> None:
+    def _rewire(self, problems: Problems) -> Wiring:
         """Move all equipment from the file's buses to the parts that breakers make of them."""
         in_service = {end for branch in self._branches for end in branch.ends}
         wiring = Wiring(self.substations.values(), in_service)
@@ -186,14 +212,16 @@ class Case:
                 self.draft.leave_out("branch", "with no terminal at a split bus")
                 self.unaccounted("a branch with no terminal", branch.connected)
             else:
-                parts = (wiring.ends.get(end, end[0]) for end in ends)
-                placed.append(branch._replace(connected=tuple(filter(None, parts))))
+                parts = [wiring.ends.get(end, end[0]) for end in ends]
+                z = tuple(compress(branch.z, parts)) if len(branch.buses) == 3 else branch.z
+                placed.append(branch._replace(connected=tuple(filter(None, parts)), z=z))
         self._branches = placed
         for kind, buses in self._injections.items():
             self._injections[kind] = wiring.place_devices(kind, buses)
         for cells in self._unaccounted.values():
             cells.update([part for cell in cells for part in wiring.parts_of(cell)])
         self.draft.unaccounted("a terminal with no record", *wiring.parts_with_devices())
+        return wiring
 
     def _add_parts(self, wiring: Wiring, problems: Problems) -> None:
         buses = self.draft.buses

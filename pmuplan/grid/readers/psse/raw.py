@@ -32,9 +32,9 @@ def read(source: Source) -> Grid:
 class _Reader:
     def __init__(self, source: Source) -> None:
         self._source, self._lines = source, Lines(source.text)
-        self._revision, adds_to_a_case = layout.read_header(self._lines)
+        self._revision, adds_to_a_case, mva = layout.read_header(self._lines)
         self._order = layout.Order(self._lines, self._revision)
-        self._case = Case(source.label, f"PSS/E RAW {self._revision}", source.text.place)
+        self._case = Case(source.label, f"PSS/E RAW {self._revision}", source.text.place, mva)
         self._quit = False
         if adds_to_a_case:
             self._case.adds_to_another()
@@ -44,7 +44,7 @@ class _Reader:
         readers: dict[str, Callable[[Fields, int], None]] = {
             "bus": self._bus_with_load if self._revision == layout.OLDEST else self._bus,
             "load": self._injector(Injection.LOAD, 0),
-            "generator": self._injector(Injection.GENERATOR, 0),
+            "generator": self._generator,
             "branch": self._branch_with_ratio if has_ratios else self._branch,
             "switching device": self._switch,
             "transformer": self._transformer,
@@ -158,9 +158,14 @@ class _Reader:
         if any(self._case.values.number(power, row, 0) for power in fields[2:4]):
             self._case.inject(Injection.LOAD, row, fields[0])
 
+    def _generator(self, fields: Fields, row: int) -> None:
+        # Revision 35 put the regulated node before the machine's base, and so moved its limit.
+        has_node = self._revision >= 35 and fields[15].strip() in ("0", "1", "")
+        self._case.generator(row, fields[0], fields[1], fields[17 if has_node else 16], fields[2])
+
     def _branch(self, fields: Fields, row: int) -> None:
         status = fields[23 if self._has_name(fields) else 13]
-        self._case.branch(row, fields[0], fields[1], fields[2], status)
+        self._case.branch(row, fields[0], fields[1], fields[2], status, fields[3], fields[4])
 
     def _has_name(self, branch: Fields) -> bool:
         """Revision 34 added a name and nine more ratings, though not every writer did."""
@@ -173,9 +178,10 @@ class _Reader:
 
     def _branch_with_ratio(self, fields: Fields, row: int) -> None:
         if self._case.values.number(fields[9], row, 0):
-            self._case.transformer(row, fields[0], fields[1], 0, fields[2], fields[15])
+            head = fields[0], fields[1], 0, fields[2], fields[15], 1
+            self._case.transformer(row, *head, impedances=fields[3:6])
         else:
-            self._case.branch(row, *fields[:3], fields[15], kind=LINE)
+            self._case.branch(row, *fields[:3], fields[15], *fields[3:5], kind=LINE)
 
     def _switch(self, fields: Fields, row: int) -> None:
         # The twelve ratings may be replaced by the name of a rating set.
@@ -185,8 +191,9 @@ class _Reader:
         self._case.branch(row, *fields[:3], fields[5 if has_set else 16], kind=SWITCH)
 
     def _transformer(self, fields: Fields, row: int) -> None:
-        windings = self._case.transformer(row, *fields[:4], fields[11])
-        for _ in range(1 + windings):
+        impedances = split_fields(self._more("transformer")) + BLANKS
+        head = *fields[:4], fields[11], fields[5]
+        for _ in range(self._case.transformer(row, *head, impedances=impedances)):
             self._more("transformer")
 
     def _dc_line(self, _: Fields, __: int) -> None:

@@ -18,14 +18,14 @@ _FORMAT = "a PSS/E RAWX file"
 _INJECTIONS = {
     "load": (Injection.LOAD, "ibus"),
     "indmach": (Injection.LOAD, "ibus"),
-    "generator": (Injection.GENERATOR, "ibus"),
     "twotermdc": (Injection.OTHER, "ipr ipi"),
     "vscdc": (Injection.OTHER, "ibus1 ibus2"),
     "ntermdcconv": (Injection.OTHER, "ib"),
     "facts": (Injection.OTHER, "ibus jbus"),
     "gne": (Injection.OTHER, "bus1 bus2 bus3 bus4"),
 }
-_TOPOLOGY = ("bus", "acline", "sysswd", "transformer", "msline")
+_TOPOLOGY = ("bus", "generator", "acline", "sysswd", "transformer", "msline")
+_IMPEDANCES = [name + pair for pair in ("1_2", "2_3", "3_1") for name in ("r", "x", "sbase")]
 _PASSIVE = re.compile(
     "caseid|general|gauss|newton|adjust|tysl|solver|rating|swdrat.*|.*droop.*|loadtype|interface.*"
     "|(fix|sw)shunt|area|impcor|zone|iatrans(fer)?|owner|ntermdc(bus|link)?|sub(node|swd|term)?"
@@ -52,15 +52,19 @@ def read(source: Source) -> Grid:
             )
         return rows.numbered(name, records)
 
-    case = Case(source.label, "PSS/E RAWX", rows.locate)
+    mva = next((header.get("sbase") for _, header in table("caseid")), None)
+    case = Case(source.label, "PSS/E RAWX", rows.locate, mva)
     for row, bus in table("bus"):
         case.bus(row, *map(bus.get, ("ibus", "name", "baskv", "ide", "area")))
     for row, line in table("acline"):
-        case.branch(row, *map(line.get, ("ibus", "jbus", "ckt", "stat")))
+        case.branch(row, *map(line.get, ("ibus", "jbus", "ckt", "stat", "rpu", "xpu")))
     for row, switch in table("sysswd"):
         case.branch(row, *map(switch.get, ("ibus", "jbus", "ckt", "stat")), kind=SWITCH)
     for row, transformer in table("transformer"):
-        case.transformer(row, *map(transformer.get, ("ibus", "jbus", "kbus", "ckt", "stat")))
+        head = map(transformer.get, ("ibus", "jbus", "kbus", "ckt", "stat", "cz"))
+        case.transformer(row, *head, impedances=list(map(transformer.get, _IMPEDANCES)))
+    for row, machine in table("generator"):
+        case.generator(row, *map(machine.get, ("ibus", "machid", "pt", "pg")))
     for name, (kind, fields) in _INJECTIONS.items():
         for row, device in table(name):
             case.inject(kind, row, *map(device.get, fields.split()))

@@ -112,6 +112,11 @@ class Wiring:
             found += known if len(known) >= count else self.parts_of(bus)
         return found
 
+    def parts_with_generator(self, bus: str, machine: str) -> list[str]:
+        terminal = Terminal(bus, 0, "M", machine, frozenset([bus]))
+        part = self._devices.get((bus, Injection.GENERATOR), {}).get(terminal)
+        return [part] if part else self.parts_of(bus)
+
     def parts_with_devices(self) -> list[str]:
         return [
             part or bus for (bus, _), devices in self._devices.items() for part in devices.values()

@@ -18,7 +18,7 @@ _NO_VALUE = re.compile(r"nan|NaN|-?inf|null|NULL|[nN]/[aA]|#N/A|#[A-Z/0]+[!?]|[-
 def add_implied_buses(draft: Draft, rows: Sequence[Cells], problems: Problems) -> None:
     first: dict[str, int] = {}
     voltages = defaultdict(set)
-    ends = [(bus, row) for buses, row in draft.windings for bus in buses]
+    ends = [(bus, row) for buses, row, *_ in draft.windings for bus in buses]
     ends += [(bus, row) for *buses, row in draft.links() for bus in buses]
     for bus, row in ends:
         first.setdefault(bus, row)
