@@ -13,25 +13,43 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, get_args
 
-from pmuplan.diagnostics import Place, plural, quote, refuse
+from pmuplan.diagnostics import Diagnostic, Place, quote, refuse
 from pmuplan.placement.results import Plan
+from pmuplan.report.formats.json_text import to_json
 from pmuplan.report.outputs import Result, check_outputs, extension_of, report_of
-from pmuplan.report.views.claims import leftover_in_brief
-from pmuplan.report.words import outlay
+from pmuplan.report.views.brief import in_brief
+from pmuplan.report.views.documents import diagnostics_document
 from pmuplan.review.audit import Audit, audit_fleet
 from pmuplan.review.curve import Curve, trace_curve
 from pmuplan.review.diff import Diff, Side, compare
 from pmuplan.review.explain import Explanation, explain_bus
-from pmuplan.review.lock import Lock, plan_with_lock, read_lock
+from pmuplan.review.lock import Lock, Locked, check_lock, plan_with_lock, read_lock, renew_lock
+from pmuplan.review.validation import Validation, validate_scenario
+from pmuplan.scenario.export import scenario_document
 from pmuplan.scenario.loader import load_scenario
 from pmuplan.scenario.model import Scenario
-from pmuplan.scenario.words import amount
+from pmuplan.scenario.starter import starter_scenario
+from pmuplan.scenario.syntax.writer import to_yaml
 from pmuplan.solver import Clock, choose_solver
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 _TIME_LIMIT = 60.0
 _LARGEST_BUDGET = 10**15
+
+
+class Starter(str):
+    """The text of a scenario, with the warnings that reading its grid gave."""
+
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+def init(grid: str | os.PathLike[str] = "ieee14", folder: str | os.PathLike[str] = ".") -> Starter:
+    """A short scenario for a bundled case or a grid file, to be saved in `folder`."""
+    text, warnings = starter_scenario(os.fspath(grid), Path(folder))
+    starter = Starter(text)
+    starter.diagnostics = warnings
+    return starter
 
 
 def load(source: Source | None = None, *, path: Source | None = None) -> Scenario:
@@ -43,6 +61,18 @@ def load(source: Source | None = None, *, path: Source | None = None) -> Scenari
     if given is None or (source is not None and path is not None):
         raise TypeError("load takes one scenario: a path, or a mapping")
     return load_scenario(given)
+
+
+def validate(source: Source | Scenario) -> Validation:
+    """Every problem that shows without solving. They are given back, and not raised."""
+    return validate_scenario(lambda: source if isinstance(source, Scenario) else load(source))
+
+
+def show(scenario: Scenario, format: str = "yaml") -> str:
+    """The scenario resolved into one self-contained file, as "yaml" or "json"."""
+    if format not in ("yaml", "json"):
+        raise ValueError(f"format must be 'yaml' or 'json', not {format!r}")
+    return (to_json if format == "json" else to_yaml)(scenario_document(_checked(scenario)))
 
 
 def plan(
@@ -58,8 +88,25 @@ def plan(
     Raises `InfeasibleError` if the requirements cannot be met, `InputError` for a damaged lock
     file or an unknown solver, and `SolverError` if the solver fails.
     """
-    lock = _lock(scenario, use_lock)
-    return plan_with_lock(scenario, clock or _clock(time_limit, solver), lock)
+    locked = _lock(scenario, use_lock)
+    return plan_with_lock(scenario, clock or _clock(time_limit, solver), locked)
+
+
+def lock(
+    scenario: Scenario,
+    *,
+    check: bool = False,
+    time_limit: float = _TIME_LIMIT,
+    solver: str | None = None,
+    clock: Clock | None = None,
+) -> Locked:
+    """Write the plan to the lock beside the scenario's file.
+
+    With `check`, write nothing, and raise `InputError` unless the lock is still a best plan.
+    """
+    if _checked(scenario).source.path is None:
+        raise ValueError("a lock lies beside its scenario's file, so load one from a path")
+    return (check_lock if check else renew_lock)(scenario, clock or _clock(time_limit, solver))
 
 
 def audit(scenario: Scenario, pmus: Iterable[str | int] | None = None) -> Audit:
@@ -93,8 +140,8 @@ def explain(
     clock: Clock | None = None,
 ) -> Explanation:
     """Why a bus, given by its id or name, has or lacks a PMU."""
-    lock = _lock(scenario, use_lock)
-    return explain_bus(scenario, _id(bus), clock or _clock(time_limit, solver), lock)
+    locked = _lock(scenario, use_lock)
+    return explain_bus(scenario, _id(bus), clock or _clock(time_limit, solver), locked)
 
 
 def curve(
@@ -110,12 +157,14 @@ def curve(
     """The best coverage for each of `budgets`, or else for so many `points` up to the full cost."""
     if points < 2:
         raise ValueError(f"a curve needs two points or more, not {points}")
-    chosen, lock = None if budgets is None else amounts(budgets), _lock(scenario, use_lock)
-    return trace_curve(scenario, points, chosen, clock or _clock(time_limit, solver), lock)
+    chosen, locked = None if budgets is None else amounts(budgets), _lock(scenario, use_lock)
+    return trace_curve(scenario, points, chosen, clock or _clock(time_limit, solver), locked)
 
 
-def to_dict(result: Result) -> dict[str, Any]:
+def to_dict(result: Result | Validation | Locked) -> dict[str, Any]:
     """The JSON document of the result's command, as `json.loads` would give it."""
+    if isinstance(result, Validation | Locked):
+        return diagnostics_document(result.diagnostics)
     document: dict[str, Any] = json.loads(report_of(result).render("json"))
     return document
 
@@ -161,8 +210,8 @@ def _lock(scenario: Scenario, wanted: bool) -> Lock | None:
 
 
 def _side(scenario: Scenario, use_lock: bool) -> Side:
-    lock = _lock(scenario, use_lock)
-    return Side(str(scenario.source.path or scenario.name), scenario, lock)
+    locked = _lock(scenario, use_lock)
+    return Side(str(scenario.source.path or scenario.name), scenario, locked)
 
 
 def _clock(seconds: float, solver: str | None) -> Clock:
@@ -174,32 +223,10 @@ def _id(bus: object) -> str:
     return str(int(bus) if isinstance(bus, float) and bus.is_integer() else bus)
 
 
-def _in_brief(result: Result) -> str:
-    match result:
-        case Plan():
-            cost = outlay(result.scenario, result.cost)
-            gist = f"{plural(result.summary.pmus, 'PMU')}{cost}, {result.status}"
-            gist += leftover_in_brief(result)
-        case Audit():
-            verdict = "met" if result.requirements_met else "unmet"
-            gist = f"{plural(result.summary.pmus, 'PMU')}, requirements {verdict}"
-        case Explanation():
-            gist = (
-                f"{'a' if result.has_pmu else 'no'} PMU at {result.scenario.grid.label(result.bus)}"
-            )
-        case Curve():
-            gist = plural(len(result.points), "point")
-        case Diff():
-            change = result.cost_change
-            cost = "" if change is None else f", cost {amount(change, signed=True)}"
-            return f"<Diff: {plural(len(result.changes), 'change')}{cost}>"
-    return f"<{type(result).__name__} of {result.scenario.name!r}: {gist}>"
-
-
 def _in_a_notebook(result: Result) -> str:
     return report_of(result).in_a_notebook()
 
 
 # The layers that define the results may not import the reports, so their display is set here.
 for _kind in get_args(Result):
-    _kind.__repr__, _kind._repr_html_ = _in_brief, _in_a_notebook
+    _kind.__repr__, _kind._repr_html_ = in_brief, _in_a_notebook

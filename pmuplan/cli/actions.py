@@ -13,24 +13,16 @@ from pmuplan import api
 from pmuplan.cli.options import Exit
 from pmuplan.cli.output import Output, exit_code, gravest
 from pmuplan.cli.solving import Solving
-from pmuplan.diagnostics import Diagnostic, PmuplanError, plural
+from pmuplan.diagnostics import PmuplanError
 from pmuplan.files import Files
-from pmuplan.placement.check.feasibility import check_feasible
-from pmuplan.placement.planner import make_plan
 from pmuplan.report.formats.json_text import to_json
 from pmuplan.report.outputs import Result, extension_of
-from pmuplan.report.views.claims import leftover_in_brief, total, verdict_on
-from pmuplan.report.views.common import grid_read
+from pmuplan.report.views.brief import lock_verdict, validation_verdict
 from pmuplan.report.views.documents import diagnostics_document
 from pmuplan.review.diff import Side
 from pmuplan.review.history import side_at
-from pmuplan.review.lock import check_lock, lock_path, read_lock, write_lock
-from pmuplan.scenario.export import scenario_document
 from pmuplan.scenario.model import Scenario
-from pmuplan.scenario.starter import starter_scenario
 from pmuplan.scenario.syntax.numbers import read_amount
-from pmuplan.scenario.syntax.writer import to_yaml
-from pmuplan.solver import Clock
 
 __all__ = ["Output", "Solving"]  # for `commands`, which imports nothing else that is slow
 
@@ -45,33 +37,14 @@ def solve(work: Callable[..., Result], path: Path, solving: Solving, output: Out
 
 
 def validate(paths: Sequence[Path], output: Output) -> None:
-    found: dict[Diagnostic, None] = {}
-    failures, verdicts = [], []
-    for path in _scenario_files(paths):
-        try:
-            scenario = api.load(path)
-            found |= dict.fromkeys(scenario.warnings)
-            shortfalls = check_feasible(scenario)
-            found |= dict.fromkeys(shortfalls)
-            verdicts.append(
-                f"{path}: valid, {'but not all' if shortfalls else 'and the'} requirements "
-                f"can be met. {grid_read(scenario.grid)}"
-                + "".join(f" {table}" for table in scenario.tables)
-            )
-        except PmuplanError as failure:
-            found |= dict.fromkeys(failure.diagnostics)
-            failures.append(exit_code(failure))
-            errors = plural(
-                sum(problem.severity == "error" for problem in failure.diagnostics), "error"
-            )
-            is_unmet = failures[-1] is Exit.UNMET
-            verdicts.append(f"{path}: {'the requirements cannot be met' if is_unmet else errors}.")
-    output.diagnose(list(found))
+    results = [(path, api.validate(path)) for path in _scenario_files(paths)]
+    found = list(dict.fromkeys(one for _, result in results for one in result.diagnostics))
+    output.diagnose(found)
     if output.format == "json":
         output.write(to_json(diagnostics_document(found)))
-    for verdict in verdicts if output.format == "text" else ():
-        output.say(verdict)
-    raise typer.Exit(gravest(failures))
+    for path, result in results if output.format == "text" else ():
+        output.say(f"{path}: {validation_verdict(result)}")
+    raise typer.Exit(gravest([exit_code(result.error) for _, result in results if result.error]))
 
 
 def show(path: Path, target: Path | None, output: Output) -> None:
@@ -79,15 +52,15 @@ def show(path: Path, target: Path | None, output: Output) -> None:
         scenario = api.load(path)
         output.diagnose(scenario.warnings)
         as_json = output.format == "json" or (target and extension_of(target) == "json")
-        text = (to_json if as_json else to_yaml)(scenario_document(scenario))
+        text = api.show(scenario, "json" if as_json else "yaml")
         output.print_or_save(text, target, scenario.source.inputs)
 
 
 def init(grid: str, target: Path | None, output: Output) -> None:
     with output.reporting_failure():
-        text, warnings = starter_scenario(grid, target.parent if target else Path())
-        output.diagnose(warnings)
-        output.print_or_save(text, target, [Path(grid)])
+        starter = api.init(grid, target.parent if target else Path())
+        output.diagnose(starter.diagnostics)
+        output.print_or_save(starter, target, [Path(grid)])
 
 
 def diff(
@@ -114,27 +87,13 @@ def lock(paths: Sequence[Path], check: bool, solving: Solving, output: Output) -
         try:
             scenario = api.load(path)
             with solving.clock(scenario) as clock:
-                diagnostics, verdict = (_check_lock if check else _write_lock)(scenario, clock)
-            output.diagnose(diagnostics)
-            output.say(f"{lock_path(scenario)}: {verdict}")
+                locked = api.lock(scenario, check=check, clock=clock)
+            output.diagnose(locked.diagnostics)
+            output.say(f"{locked.path}: {lock_verdict(locked)}")
         except PmuplanError as failure:
             output.diagnose(failure.diagnostics)
             failures.append(exit_code(failure))
     raise typer.Exit(gravest(failures))
-
-
-def _check_lock(scenario: Scenario, clock: Clock) -> tuple[Sequence[Diagnostic], str]:
-    doubts = check_lock(scenario, clock)
-    verdict = "valid, not proven best." if doubts else "still a best plan."
-    return (*scenario.warnings, *doubts), verdict
-
-
-def _write_lock(scenario: Scenario, clock: Clock) -> tuple[Sequence[Diagnostic], str]:
-    locked = read_lock(scenario)
-    plan = make_plan(scenario, clock, locked.plan if locked else None)
-    write_lock(plan)
-    unmet = "" if plan.requirements_met else ", with requirements unmet"
-    return plan.diagnostics, f"{total(plan)}, {verdict_on(plan)}{unmet}{leftover_in_brief(plan)}."
 
 
 def audit(path: Path, pmus: Sequence[str] | None, output: Output) -> None:

@@ -20,6 +20,7 @@ from pmuplan.diagnostics import (
 )
 from pmuplan.files import Files, decode, write_atomically
 from pmuplan.grid.model import Grid
+from pmuplan.placement.check.cautions import solver_claims
 from pmuplan.placement.check.verification import Fault
 from pmuplan.placement.earlier import Earlier, difference
 from pmuplan.placement.optimiser import Optimiser
@@ -44,6 +45,16 @@ class Lock:
     def placement(self, sites: Sites) -> Placement:
         """With the PMUs that have come to exist since it was written."""
         return self.plan.placement(sites) | sites.fleet
+
+
+@dataclass(frozen=True)
+class Locked:
+    """What writing a lock gave, or checking one. Only writing gives a `plan`."""
+
+    path: Path
+    proven: bool
+    diagnostics: tuple[Diagnostic, ...]
+    plan: Plan | None = None
 
 
 def lock_path(scenario: Scenario) -> Path:
@@ -131,6 +142,13 @@ def write_lock(plan: Plan) -> None:
     write_atomically(path, lock_text(plan).replace("\n", "\r\n" if has_crlf else "\n").encode())
 
 
+def renew_lock(scenario: Scenario, clock: Clock) -> Locked:
+    lock = read_lock(scenario)
+    plan = make_plan(scenario, clock, lock.plan if lock else None)
+    write_lock(plan)
+    return Locked(lock_path(scenario), plan.status == "optimal", plan.diagnostics, plan)
+
+
 def plan_with_lock(scenario: Scenario, clock: Clock, lock: Lock | None) -> Plan:
     """The best plan nearest to the lock, with a warning if the lock is stale."""
     plan = make_plan(scenario, clock, lock.plan if lock else None)
@@ -141,7 +159,7 @@ def plan_with_lock(scenario: Scenario, clock: Clock, lock: Lock | None) -> Plan:
     )
 
 
-def check_lock(scenario: Scenario, clock: Clock) -> tuple[Diagnostic, ...]:
+def check_lock(scenario: Scenario, clock: Clock) -> Locked:
     """Raises `InputError` unless the locked plan is still a best one. Warns if that is unproved."""
     lock = read_lock(scenario)
     if lock is None:
@@ -170,12 +188,18 @@ def check_lock(scenario: Scenario, clock: Clock) -> tuple[Diagnostic, ...]:
         raise InputError(
             [_stale(lock, cause, sorted(differing, key=scenario.grid.index.__getitem__))]
         )
-    if best.proven or merit(best.bound) == merit(score):
-        return ()
-    message = (
-        "the locked plan is valid and no better one was found, but time ran out before a proof"
-    )
-    return (warning("unproved-lock", message, "raise --time-limit", Place(lock.label)),)
+    proven = best.proven or merit(best.bound) == merit(score)
+    doubts = () if proven else _doubts(lock, clock)
+    return Locked(lock_path(scenario), proven, (*scenario.warnings, *doubts))
+
+
+def _doubts(lock: Lock, clock: Clock) -> tuple[Diagnostic, ...]:
+    claims = tuple(solver_claims(clock))
+    cause, remedy = "time ran out before a proof", "raise --time-limit"
+    if claims:
+        cause, remedy = "pmuplan cannot confirm that none exists", "leave out --solver"
+    message = f"the locked plan is valid and no better one was found, but {cause}"
+    return (*claims, warning("unproved-lock", message, remedy, Place(lock.label)))
 
 
 def _stale(lock: Lock, cause: str, buses: Sequence[str]) -> Diagnostic:
