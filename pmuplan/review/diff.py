@@ -15,6 +15,7 @@ from pmuplan.placement.work_order import shows_wiring
 from pmuplan.review.changes import blended, carried_over, find_changes, lock_changes
 from pmuplan.review.lock import Lock, plan_with_lock
 from pmuplan.review.measured import asks_for_pairs
+from pmuplan.review.spending import work_done
 from pmuplan.scenario.changes import Change
 from pmuplan.scenario.model import Scenario
 from pmuplan.solver import Clock
@@ -51,6 +52,22 @@ class Diff(Difference):
     new: Side
     changes: list[Change] = field(default_factory=list)
     steps: list[CostStep] = field(default_factory=list)
+    built: list[str] = field(default_factory=list)  # where work of the old plan has been done
+    spent: Decimal = Decimal(0)  # on that work, at the old prices
+
+    @property
+    def rephased(self) -> list[str]:
+        """Those of `moved` whose work has not simply been done."""
+        phases, built = self.new.plan.phase_of if self.new.plan else {}, set(self.built)
+        return [bus for bus in self.moved if phases[bus] or bus not in built]
+
+    @property
+    def saved(self) -> Decimal | None:
+        """The fall in cost beyond what has been spent. It is negative if the rest got dearer."""
+        change = self.cost_change
+        if change is None or self.old.scenario.costs.currency != self.new.scenario.costs.currency:
+            return None
+        return 0 - change - self.spent
 
     @property
     def cost_change(self) -> Decimal | None:
@@ -94,7 +111,9 @@ def compare(old: Side, new: Side, clock: Clock) -> Diff:
     else:
         new = replace(new, plan=old.plan, obstacles=old.obstacles)
     steps = list(_steps(old, carried, new, sections, earlier, clock))
-    diff = Diff(old, new, changes, steps, **vars(_difference(old.plan, new.plan)))
+    built, spent = work_done(old.plan, new.scenario.sites) if old.plan else ([], Decimal(0))
+    found = _difference(old.plan, new.plan, set(built))
+    diff = Diff(old, new, changes, steps, built, spent, **vars(found))
     # A copy of a scenario that merely lacks its lock is no change, unless its plan differs.
     is_one_file = old.scenario.source.path == new.scenario.source.path
     if not changes and (diff.sites or is_one_file or (old.lock and new.lock)):
@@ -102,11 +121,17 @@ def compare(old: Side, new: Side, clock: Clock) -> Diff:
     return diff
 
 
-def _difference(old: Plan | None, new: Plan | None) -> Difference:
+def _difference(old: Plan | None, new: Plan | None, built: set[str]) -> Difference:
     if not (old and new):
         return Difference()
     if shows_wiring(old.scenario, new.scenario):
-        return difference(old.by_id, new.by_id)
+        # A list of existing PMUs may give a site's devices as one, and none has been removed.
+        counts = {
+            bus: count
+            for bus, count in old.by_id.pmus.items()
+            if bus not in built or count < new.by_id.pmus[bus]
+        }
+        return difference(replace(old.by_id, pmus=counts), new.by_id)
     # Their wiring follows the grid, whose changes are listed already.
     return difference(old.as_earlier, new.as_earlier)
 

@@ -157,4 +157,4 @@ def test_explain_names_the_pairs_that_only_this_site_measures(cli, write, bus, p
 def test_the_cost_of_two_rules_is_not_put_down_to_one(cli, write):
     sites = {"existing": [{"bus": 2, "measures": []}], "forbidden": [2]}
     words = cli("explain", write(on_path(3, sites=sites)), 2).words
-    assert "site rule existing and forbidden costs 1 PMU" in words
+    assert "it had no PMU yet, but could get one 1 fewer" in words

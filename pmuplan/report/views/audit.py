@@ -42,6 +42,8 @@ def audit_answer(audit: Audit) -> Iterator[Block]:
         f"{scenario.name}: with {plural(figures.pmus, 'PMU')}, {verdict}",
         "good" if audit.requirements_met else "bad",
     )
+    if not audit.summary.pmus:
+        yield Paragraph("List the PMUs to judge under `sites.existing`, or name them with --pmus.")
     yield from study_note(scenario)
     yield Paragraph(f"{verified(audit.simulation)} {redundancy(audit.simulation)}")
     yield from grid_note(scenario)
@@ -62,6 +64,8 @@ def audit_details(audit: Audit, everything: bool) -> Iterator[Block]:
         yield Heading("Shortfalls")
         yield from shortfalls(simulation, most)
     yield from unmeasured_pairs(simulation, most)
+    if not audit.summary.pmus:
+        return  # "No PMU is critical" would read as good news
     yield from _wiring(audit, most)
 
     def ends(pair: int) -> str:

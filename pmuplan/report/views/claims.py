@@ -22,7 +22,10 @@ from pmuplan.scenario.words import has_prices, money
 
 
 def total(plan: Plan) -> str:
-    return plural(figures_of(plan.simulation).pmus, "PMU") + outlay(plan.scenario, plan.cost)
+    """The cost is that of the new PMUs, so they are counted apart from the existing ones."""
+    figures = figures_of(plan.simulation)
+    new = f" ({figures.new_pmus:,} new)" * (figures.new_pmus != figures.pmus)
+    return plural(figures.pmus, "PMU") + new + outlay(plan.scenario, plan.cost)
 
 
 def verdict_on(plan: Plan) -> str:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from pmuplan.diagnostics import plural
 from pmuplan.report.blocks import Bars, Block, Heading, Headline, Paragraph, Table
 from pmuplan.report.views.common import grid_note, measured_cell, study_note
-from pmuplan.report.views.proof import proof
+from pmuplan.report.views.proof import ONLY_CLAIMED, is_claimed, proof
 from pmuplan.report.views.work import cost_cell
 from pmuplan.review.curve import Curve
 from pmuplan.scenario.words import amount, has_prices, money
@@ -21,7 +21,11 @@ def curve_answer(curve: Curve) -> Iterator[Block]:
     if has_prices(scenario):
         takes = f"costs {at_most}{money(curve.full_cost, scenario.costs.currency)}"
     yield Headline(f"{scenario.name}: full coverage {takes}", "caution" if unproved else "plain")
-    if unproved:
+    if unproved and is_claimed(curve.diagnostics):
+        yield Paragraph(
+            f"The curve has {plural(unproved, 'point')} without a proof. {ONLY_CLAIMED}"
+        )
+    elif unproved:
         yield Paragraph(
             f"Time ran out before {plural(unproved, 'point')} could be proven best; "
             "a higher --time-limit may help."

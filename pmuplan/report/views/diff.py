@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from functools import partial
 from pathlib import PurePath
 
 from pmuplan.diagnostics import plural
@@ -22,10 +24,10 @@ from pmuplan.report.blocks import (
 )
 from pmuplan.report.views.claims import leftover_in_brief, total
 from pmuplan.report.views.common import ROWS, grid_read, unmet
-from pmuplan.report.views.proof import proof
+from pmuplan.report.views.proof import ONLY_CLAIMED, is_claimed, proof
 from pmuplan.report.views.study import figures_of, study_of
 from pmuplan.report.words import far_ends
-from pmuplan.review.diff import Diff, Side
+from pmuplan.review.diff import CostStep, Diff, Side
 from pmuplan.scenario.words import amount, has_prices, money, named
 
 _CHANGES = 15
@@ -47,7 +49,7 @@ def diff_answer(diff: Diff) -> Iterator[Block]:
         effect = f"the plan differs at {plural(sites, 'site')}" if sites else "the plan is the same"
         yield Headline(f"Only the lock changed, and {effect}")
     elif old and new and old.summary.currency == new.summary.currency:
-        yield Headline(_change(old, new))
+        yield from _next_year(diff, old, new) if diff.built else [Headline(_change(old, new))]
     else:
         yield Headline(f"{_total(diff.old)} → {_total(diff.new)}", "plain" if new else "bad")
     yield Paragraph(f"{before} → {after}", aside=True)
@@ -81,13 +83,41 @@ def _change(old: Plan, new: Plan) -> str:
     before, after = (figures_of(p.simulation) if are_areas else p.summary for p in (old, new))
     count, counts = after.pmus - before.pmus, f"{before.pmus:,} → {after.pmus:,}"
     pmus = f"{count:+,} PMU{'s' * (abs(count) != 1)}" if count else "same number of PMUs"
+    where = " in the area" if are_areas else _in_the_area(old, "old") + _in_the_area(new, "new")
     if not (has_prices(old.scenario) or has_prices(new.scenario)):
+        counts += where
         if before.new_pmus != before.pmus or after.new_pmus != after.pmus:
             counts += f"; to install, {before.new_pmus:,} → {after.new_pmus:,}"
         return f"{pmus[0].upper()}{pmus[1:]} ({counts})"
     change = new.cost - old.cost
     cost = f"Cost {money(change, after.currency, signed=True)}" if change else "Same cost"
-    return f"{cost}, {pmus} ({amount(old.cost)} → {amount(new.cost)}; {counts} PMUs)"
+    return f"{cost}, {pmus} ({amount(old.cost)} → {amount(new.cost)}; {counts} PMUs{where})"
+
+
+def _in_the_area(plan: Plan, name: str) -> str:
+    """The report of a study counts only the PMUs of its area, so that figure is given too."""
+    inside = figures_of(plan.simulation).pmus
+    return f", {inside:,} of them in the {name} plan's area" * (inside != plan.summary.pmus)
+
+
+def _next_year(diff: Diff, old: Plan, new: Plan) -> Iterator[Block]:
+    """What has been built leaves the plan, and so its cost falls without any saving."""
+    saved, sites = diff.saved or Decimal(0), plural(len(diff.built), "site")
+    left = f"{old.summary.new_pmus:,} → {new.summary.new_pmus:,} PMUs"
+    done = f"Work of the old plan has been done at {sites}"
+    if has_prices(old.scenario) or has_prices(new.scenario):
+        size = amount(abs(saved))
+        rest = f"{size} saved" if saved > 0 else f"the rest costs {size} more"
+        spent = money(diff.spent, old.summary.currency)
+        yield Headline(f"{spent} already spent, and {rest if saved else 'nothing saved'}")
+        costs = f"{amount(old.cost)} → {amount(new.cost)}"
+        yield Paragraph(f"{done}, counted at its prices. Still to spend: {costs}, for {left}.")
+    else:
+        rest = (
+            f"{abs(saved):,f} {'fewer' if saved > 0 else 'more'} needed" if saved else "none saved"
+        )
+        yield Headline(f"{plural(int(diff.spent), 'PMU')} already built, and {rest}")
+        yield Paragraph(f"{done}. Still to install: {left}.")
 
 
 def _total(side: Side) -> str:
@@ -103,10 +133,10 @@ def _caveats(name: str, side: Side) -> Iterator[Block]:
         return
     if side.plan.status != "optimal":
         doubt = "" if side.plan.placement_proven else f"{proof(side.plan.steps, side.scenario)} "
-        yield Paragraph(
-            f"The {name} plan is verified but not proven best. "
-            f"{doubt}A higher --time-limit may settle it."
-        )
+        advice = "A higher --time-limit may settle it."
+        if is_claimed(side.plan.diagnostics):
+            doubt, advice = "", ONLY_CLAIMED
+        yield Paragraph(f"The {name} plan is verified but not proven best. {doubt}{advice}")
     if not side.plan.requirements_met:
         yield Paragraph(
             f"The {name} plan's budget leaves requirements unmet: {unmet(side.plan.summary)}."
@@ -131,7 +161,7 @@ def diff_details(diff: Diff, everything: bool) -> Iterator[Block]:
                 step.section,
                 "" if step.change is None else amount(step.change, signed=True),
                 "no plan" if step.cost is None else amount(step.cost),
-                "" if step.proven else "unproved",
+                _step_note(diff, step),
             ]
             for step in diff.steps
         ]
@@ -141,13 +171,19 @@ def diff_details(diff: Diff, everything: bool) -> Iterator[Block]:
         yield Table(["Section", "Change", "Total", "Note"], rows, ["Change", "Total"])
 
 
+def _step_note(diff: Diff, step: CostStep) -> str:
+    has_spent = step.section == "sites" and bool(diff.spent)
+    notes = [f"{amount(diff.spent)} is spent, not saved"] * has_spent
+    return "; ".join(notes + ["unproved"] * (not step.proven))
+
+
 def _sites(diff: Diff, old: Plan, new: Plan, everything: bool) -> Iterator[Block]:
-    counts = (
+    counts = f"{len(diff.built):,} built, " * bool(diff.built) + (
         f"{len(diff.added):,} added, {len(diff.removed):,} removed, "
-        f"{len(diff.moved):,} in another phase"
+        f"{len(diff.rephased):,} in another phase"
     )
     subject = "sites" if shows_wiring(old.scenario, new.scenario) else "PMUs"
-    if diff.added or diff.removed or diff.moved:
+    if diff.added or diff.removed or diff.moved or diff.built:
         yield Heading(f"{subject[0].upper()}{subject[1:]}: {counts}")
     else:
         yield Heading(f"The {subject} stay as they are")
@@ -155,17 +191,21 @@ def _sites(diff: Diff, old: Plan, new: Plan, everything: bool) -> Iterator[Block
     def phase(plan: Plan, bus: str) -> str:
         return "existing" if plan.phase_of[bus] is None else f"phase {plan.phase_of[bus]}"
 
+    def built(bus: str) -> str:
+        return f"{phase(old, bus)} → built{' in part' * bool(new.phase_of[bus])}"
+
+    kinds: list[tuple[str, Plan, list[str], Callable[[str], str]]] = [
+        ("+", new, diff.added, partial(phase, new)),
+        ("-", old, diff.removed, partial(phase, old)),
+        ("~", new, diff.rephased, lambda bus: f"{phase(old, bus)} → {phase(new, bus)}"),
+        ("~", new, diff.built, built),
+    ]
     lines, hidden = [], 0
-    for mark, plan, ids in (
-        ("+", new, diff.added),
-        ("-", old, diff.removed),
-        ("~", new, diff.moved),
-    ):
+    for mark, plan, ids, note_on in kinds:
         grid = plan.scenario.grid
         groups: dict[str, list[int]] = {}
         for bus in ids:
-            note = f"{phase(old, bus)} → {phase(new, bus)}" if mark == "~" else phase(plan, bus)
-            groups.setdefault(note, []).append(grid.index[bus])
+            groups.setdefault(note_on(bus), []).append(grid.index[bus])
         for note, buses in groups.items():
             if len(ids) > _SITES and not everything:
                 lines.append((mark, f"{note}: {named(grid, buses, 10)}"))

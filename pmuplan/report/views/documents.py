@@ -137,6 +137,9 @@ def diff_document(diff: Diff) -> Document:
         old_status=diff.old.plan.status if diff.old.plan else "infeasible",
         new_status=diff.new.plan.status if diff.new.plan else "infeasible",
         cost_change=diff.cost_change,
+        built=diff.built,
+        spent=diff.spent,
+        saved=diff.saved,
         steps=[vars(step) for step in diff.steps],
     )
 

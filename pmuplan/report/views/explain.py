@@ -30,7 +30,7 @@ def explain_report(found: Explanation) -> Iterator[Block]:
     if found.without_work:
         yield Heading("With this site left as it is")
         yield from _alternative(found, found.without_work)
-    yield Heading("With no PMU here" if found.has_pmu else "With a PMU forced here")
+    yield Heading(_opposite_choice(found))
     yield from _alternative(found, found.forced_off if found.has_pmu else found.forced_on)
     yield from _own_rules(found)
     if scenario.strategy.budget is not None:
@@ -38,6 +38,16 @@ def explain_report(found: Explanation) -> Iterator[Block]:
             "Under a budget a plan buys coverage first, so a cheaper one may cover less.",
             aside=True,
         )
+
+
+def _opposite_choice(found: Explanation) -> str:
+    """It names the rule that it sets aside, or a cheaper plan would look like a fault."""
+    rule = Site(found.scenario.sites.kinds[found.bus])
+    if rule is Site.EXISTING:
+        return "With its PMU taken away, and no new one allowed here"
+    choice = "With no PMU here" if found.has_pmu else "With a PMU forced here"
+    against = (Site.REQUIRED,) if found.has_pmu else (Site.FORBIDDEN, Site.DISCOURAGED)
+    return choice + f", though the site is {rule}" * (rule in against)
 
 
 def _verdict(found: Explanation) -> str:
@@ -106,7 +116,7 @@ def _dependents(found: Explanation) -> Iterator[Block]:
     yield from table_of(
         list(left),
         None,
-        ["Bus", "Needs", "Left with"],
+        ["Bus", "Needs", "Would fall to"],
         lambda bus: [grid.label(bus), str(Level(levels[bus])), str(left[bus])],
     )
 
@@ -116,7 +126,7 @@ def _dependent_pairs(found: Explanation) -> Iterator[Block]:
         return [circuit(found.scenario.grid, pair.ends), pair.reason or ""]
 
     if found.dependent_pairs:
-        yield Heading("Pairs that must be measured, and are only here")
+        yield Heading("Required pairs that only this site measures")
         yield from table_of(found.dependent_pairs, None, ["Pair", "Reason"], row)
 
 
@@ -124,7 +134,7 @@ def _alternative(found: Explanation, other: Alternative) -> Iterator[Block]:
     scenario, grid = found.scenario, found.scenario.grid
     if other.cost is None:
         pairs = [circuit(grid, pair.ends) for pair in other.unmeasured]
-        left = [f"{named(grid, other.short)} would stay short"] * bool(other.short)
+        left = [f"{named(grid, other.short)} would fall short"] * bool(other.short)
         left += [f"{some(pairs)} would stay unmeasured"] * bool(pairs)
         detail = f" ({'; '.join(left)})" if left else ""
         yield Paragraph(f"There is no plan: {other.obstacle}{detail}.")
@@ -134,36 +144,48 @@ def _alternative(found: Explanation, other: Alternative) -> Iterator[Block]:
     if has_prices(scenario):
         takes, less, same = f"costs {price(scenario, other.cost)}", "less", "the same as"
     against = f"{amount(abs(extra))} {'more' if extra > 0 else less} than" if extra else same
-    best = "The best plan" if other.proven else "The best plan found in time"
-    yield Paragraph(f"{best} {takes}, {against} this one.")
+    best = "The best such plan" if other.proven else "The best such plan that was found"
+    yield Paragraph(f"{best} {takes}, {against} the chosen plan.")
     if other.loses_on and extra <= 0:
-        yield Paragraph(f"This plan is preferred for {other.loses_on}.")
-    changes = [("+", "", other.added), ("-", "", other.removed), ("~", "rewired: ", other.rewired)]
+        yield Paragraph(f"The chosen plan is preferred for {other.loses_on}.")
+    changes = [
+        ("+", "added: ", other.added),
+        ("-", "dropped: ", other.removed),
+        ("~", "rewired: ", other.rewired),
+    ]
     yield Marked([(mark, note + named(grid, at, ROWS)) for mark, note, at in changes if at])
 
 
 def _own_rules(found: Explanation) -> Iterator[Block]:
+    """Each row spells out its question, since two prices of one site must not seem to conflict."""
     sites, needs, bus = found.scenario.sites, found.scenario.requirements, found.bus
-    # Freeing an existing site lifts the rule on additions with it.
-    also = f" and {Site(sites.rules[bus])}" if found.without_work_rule else ""
+    freed = f"the site were not {Site(sites.kinds[bus])}"
+    if sites.existing[bus]:
+        freed = "it had no PMU yet, but could get one"
     rules = [
-        (f"level {Level(needs.levels[bus])}", found.without_level, needs.reason(bus)),
-        (f"site rule {Site(sites.kinds[bus])}{also}", found.without_site_rule, sites.reason(bus)),
-        (f"additions {Site(sites.rules[bus])}", found.without_work_rule, rule_reason(sites, bus)),
+        ("it did not need to be observed", found.without_level, needs.reason(bus)),
+        (freed, found.without_site_rule, sites.reason(bus)),
+        (
+            f"additions were not {Site(sites.rules[bus])}",
+            found.without_work_rule,
+            rule_reason(sites, bus),
+        ),
     ]
     rows = [
-        [rule, _rule_cost(found, lifted), reason or ""] for rule, lifted, reason in rules if lifted
+        [rule, _effect(found, lifted), reason or ""] for rule, lifted, reason in rules if lifted
     ]
     if rows:
+        effect = "The plan would cost" if has_prices(found.scenario) else "New PMUs"
         yield Heading("What this bus's own rules cost")
-        yield Table(["Rule", "Effect on the plan", "Reason"], rows)
+        yield Table(["If", effect, "Reason for the rule"], rows)
 
 
-def _rule_cost(found: Explanation, lifted: Alternative) -> str:
+def _effect(found: Explanation, lifted: Alternative) -> str:
     cost = found.cost_of_rule(lifted)
     if cost is None:
         return f"unknown: {lifted.obstacle}"
-    effect = "costs nothing"
-    if cost:
-        effect = f"{'costs' if cost > 0 else 'saves'} {price(found.scenario, abs(cost))}"
+    size, less = amount(abs(cost)), "fewer"
+    if has_prices(found.scenario):
+        size, less = price(found.scenario, abs(cost)), "less"
+    effect = f"{size} {less if cost > 0 else 'more'}" if cost else "the same"
     return effect if lifted.proven and found.plan.placement_proven else f"{effect} (unproved)"

@@ -9,7 +9,6 @@ import numpy as np
 
 from pmuplan.diagnostics import plural
 from pmuplan.observability.simulation import Simulation
-from pmuplan.placement.check.cautions import SOLVER_CLAIM
 from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
 from pmuplan.placement.work_order import shows_wiring
@@ -26,7 +25,7 @@ from pmuplan.report.views.common import (
     unmeasured_pairs,
     unmet,
 )
-from pmuplan.report.views.proof import proof
+from pmuplan.report.views.proof import ONLY_CLAIMED, is_claimed, proof
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
 from pmuplan.report.views.work import bill_of_sites, cost_cell, cost_title
 from pmuplan.report.words import listed
@@ -93,10 +92,8 @@ def _bought(plan: Plan) -> str:
 
 
 def _doubt(plan: Plan) -> str:
-    if any(found.code == SOLVER_CLAIM for found in plan.diagnostics):
-        return (
-            "Only the solver that you named says that it is best, and pmuplan cannot confirm that."
-        )
+    if is_claimed(plan.diagnostics):
+        return ONLY_CLAIMED
     cause = "The search was interrupted" if plan.interrupted else "The time limit ended the search"
     if plan.placement_proven:
         open_phases = [f"'{phase.name}'" for phase in plan.phases if not phase.proven]

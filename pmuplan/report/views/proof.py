@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import groupby, takewhile
 
+from pmuplan.diagnostics import Diagnostic
+from pmuplan.placement.check.cautions import SOLVER_CLAIM
 from pmuplan.placement.formulation.objective import COVERAGE_STEPS, Step
 from pmuplan.report.words import listed
 from pmuplan.review.measured import asks_for_pairs
@@ -13,6 +15,14 @@ from pmuplan.scenario.model import Scenario
 from pmuplan.scenario.words import amount, has_prices, money
 
 _MAXIMISED = (*COVERAGE_STEPS, "measurements")
+ONLY_CLAIMED = (
+    "Only the solver that you named says that it is best, and pmuplan cannot confirm that."
+)
+
+
+def is_claimed(diagnostics: Iterable[Diagnostic]) -> bool:
+    """Whether a proof is missing because of the solver, so that more time would not help."""
+    return any(found.code == SOLVER_CLAIM for found in diagnostics)
 
 
 def proof(steps: Sequence[Step], scenario: Scenario) -> str:
