@@ -5,23 +5,27 @@ The fleet in the field is the same record, with nothing new in it.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from pmuplan.scenario.model import Placement, Scenario, Sites
+from pmuplan.scenario.model.fleet import ExistingPmu
 
 
 class Wire(NamedTuple):
     """The current of one circuit, measured at one end."""
 
-    circuit: int  # its row in `grid.circuits`
+    circuit: int  # its row in `grid.circuits`; without `ckt` it stands for any of its pair
     to: int  # the bus at the far end
     new: bool
     channel: int | None  # counted from 1; unknown in an existing PMU
+    ckt: str | None  # None for an existing wire that was only counted, and a new one beside it
 
 
 class Pmu(NamedTuple):
@@ -29,6 +33,10 @@ class Pmu(NamedTuple):
 
     new: bool
     wires: list[Wire]
+    name: str | None = None  # unique at its bus; only an existing device may have none
+    model: str | None = None
+    feeders: int = 0  # in a new PMU they take the channels after those of its wires
+    spare: int = 0  # the channels that are left free
 
 
 class Equipment:
@@ -65,19 +73,49 @@ class Equipment:
 
     def devices(self, bus: int) -> list[Pmu]:
         """New wires take the spare channels first, and then fill one new PMU after another."""
-        sites, here, devices = self._sites, self._wires_at(bus), []
-        waiting = [(circuit, to) for circuit, to, new in here if new]
-        if sites.existing[bus]:
-            taken, waiting = waiting[: sites.spare[bus]], waiting[sites.spare[bus] :]
-            held = [Wire(circuit, to, False, None) for circuit, to, new in here if not new]
-            held += [Wire(circuit, to, True, None) for circuit, to in taken]
-            devices.append(Pmu(False, held))
-        channels = sites.device.channels or len(waiting)
-        for _ in range(self.new_pmus[bus]):
+        sites, waiting, devices = self._sites, self._new_wires(bus), []
+        feeders = sites.feeders.get(bus, 0)
+        for pmu in self._standing(bus):
+            taken, waiting = waiting[: pmu.spare], waiting[pmu.spare :]
+            wires = self._old_wires(bus, pmu) + taken
+            devices.append(Pmu(False, wires, pmu.name, pmu.model, feeders, pmu.spare - len(taken)))
+            feeders = 0
+        channels = sites.device.channels or len(waiting) + feeders
+        for name in self._new_names(bus):
             taken, waiting = waiting[:channels], waiting[channels:]
-            held = [Wire(circuit, to, True, n) for n, (circuit, to) in enumerate(taken, 1)]
-            devices.append(Pmu(True, held))
+            wires = [wire._replace(channel=n) for n, wire in enumerate(taken, 1)]
+            fed = min(feeders, channels - len(wires))
+            devices.append(Pmu(True, wires, name, None, fed, channels - len(wires) - fed))
+            feeders -= fed
         return devices
+
+    def _standing(self, bus: int) -> tuple[ExistingPmu, ...]:
+        return (ExistingPmu(spare=int(self._sites.spare[bus])),) * int(self._sites.existing[bus])
+
+    def _old_wires(self, bus: int, pmu: ExistingPmu) -> list[Wire]:
+        ckt = self._sites.grid.circuits.ckt
+        return [
+            Wire(circuit, to, False, None, None if circuit in pmu.counted else ckt[circuit])
+            for circuit, to, new in self._wires_at(bus)
+            if not new and (pmu.circuits is None or circuit in pmu.circuits)
+        ]
+
+    def _new_wires(self, bus: int) -> list[Wire]:
+        """Beside a wire of unknown `ckt`, nobody but the crew can tell which circuit is free."""
+        ckt, here = self._sites.grid.circuits.ckt, self._wires_at(bus)
+        counted = {circuit for pmu in self._standing(bus) for circuit in pmu.counted}
+        unknown = {to for circuit, to, _ in here if circuit in counted}
+        return [
+            Wire(circuit, to, True, None, None if to in unknown else ckt[circuit])
+            for circuit, to, new in here
+            if new
+        ]
+
+    def _new_names(self, bus: int) -> Iterator[str]:
+        """Numbered on from the site's existing PMUs, so that next year's plan keeps the names."""
+        taken = {pmu.name for pmu in self._standing(bus)}
+        names = (f"{self._sites.grid.ids[bus]}-PMU{n}" for n in count(len(taken) + 1))
+        return islice((name for name in names if name not in taken), self.new_pmus[bus])
 
 
 @dataclass(frozen=True)
@@ -92,7 +130,7 @@ class Visit:
 
     @property
     def devices(self) -> list[Pmu]:
-        """What stands at the site afterwards, the existing PMU first."""
+        """What stands at the site afterwards, the existing PMUs first."""
         return self.equipment.devices(self.bus)
 
 
