@@ -10,13 +10,12 @@ import numpy as np
 from pmuplan.diagnostics import Place, Problems, quote, refuse
 from pmuplan.files import Files
 from pmuplan.grid.cases import case_path
-from pmuplan.grid.circuits import Circuits
 from pmuplan.grid.model import ZERO_INJECTION, Grid, Reading, empty_grid
 from pmuplan.grid.readers.formats import ALIASES, YAML, detect_format, read_grid
 from pmuplan.grid.readers.source import Source
 from pmuplan.grid.spellings import warn_of_spellings
+from pmuplan.scenario.lines import read_lines
 from pmuplan.scenario.selection.buses import Selector
-from pmuplan.scenario.selection.circuits import read_line
 from pmuplan.scenario.syntax.nodes import MAX_YAML_BYTES, Node, parse_yaml
 from pmuplan.scenario.syntax.schema import check_schema, check_version
 from pmuplan.scenario.syntax.spelling import respell
@@ -54,17 +53,7 @@ def extend_grid(grid: Grid, section: Node, problems: Problems) -> Grid:
         grid = _add_buses(grid, buses, problems)
     if not section.entries("lines"):
         return grid
-    selector = Selector(grid, problems)
-    added = []
-    for entry in section.entries("lines"):
-        line = read_line(entry, selector)
-        if line and line[0] == line[1]:
-            message = f"the circuit {quote(entry)} joins a bus to itself, and is dropped"
-            problems.warn("self-loop", message, "check its ends", entry.place, [grid.ids[line[0]]])
-        elif line:
-            added.append(line)
-    lines = np.array(added, dtype=np.int64).reshape(-1, 3)
-    circuits = grid.circuits + Circuits.between(lines[:, :2], lines[:, 2])
+    circuits = grid.circuits + read_lines(section.entries("lines"), Selector(grid, problems))
     return replace(grid, circuits=circuits).tidy()
 
 

@@ -9,7 +9,7 @@ grid:
   lines:
     - [7, 007]  # unknown-bus: did you mean '7'?
     - [7, Twin]  # ambiguous-name: use an id: a, b
-    - [7, a, b]  # bad-line: [FROM, TO]
+    - [7, a, b, c]  # bad-line: [FROM, TO, CKT]
     - {from: 7, to: a, circuits: 1.5}  # wrong-type: a whole number
 sites:
   required: [tee]  # virtual-bus: takes no PMU

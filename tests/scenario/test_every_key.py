@@ -9,8 +9,17 @@ from pmuplan.scenario.sections import SECTIONS
 from pmuplan.scenario.syntax.schema import load_schema
 
 BUSES = [
-    {"id": 1, "kv": 500, "area": "N", "substation": "A", "tags": ["x"], "lat": 1, "lon": 1},
-    {"id": 2, "kv": 220, "area": "S", "substation": "B", "tags": ["y"]},
+    {
+        "id": 1,
+        "kv": 500,
+        "area": "N",
+        "substation": "A",
+        "tags": ["x"],
+        "lat": 1,
+        "lon": 1,
+        "mw": 9,
+    },
+    {"id": 2, "kv": 220, "area": "S", "substation": "B", "tags": ["y"], "mw": 5},
     {"id": 3, "kv": 220},
     {"id": 4, "kv": 110},
 ]
@@ -51,6 +60,7 @@ FILTERS = {
     "kv": (500, 220),
     "min_kv": (500, 220),
     "max_kv": (110, 220),
+    "min_mw": (5, 9),
     "area": ("N", "S"),
     "substation": ("A", "B"),
     "tag": ("x", "y"),
@@ -65,6 +75,7 @@ BUS_FACTS = {
     "substation": ("A", "B"),
     "lat": (1, 2),
     "lon": (1, 2),
+    "mw": (1, 2),
     "tags": (["x"], ["y"]),
     "virtual": (False, True),
 }
@@ -135,6 +146,15 @@ CHANGES = {
     "phase.budget": entry("phases", "budget", 1, 2, name="a"),
     "phase.max_pmus": entry("phases", "max_pmus", 1, 2, name="a"),
 }
+for key, values in {
+    "ckt": "AB",
+    "transformer": ([True, True], [True, False]),
+    "r": (1, 2),
+    "x": (1, 2),
+}.items():
+    CHANGES[f"line.{key}"] = entry(
+        "grid.lines", key, *values, **{"from": 1, "to": 2, "r": 1, "x": 1}
+    )
 for key, values in BUS_FACTS.items():
     CHANGES[f"bus.{key}"] = entry("grid.buses", key, *values, id=5, lat=0, lon=0)
 for key, values in FILTERS.items():

@@ -160,7 +160,7 @@ def test_extends_merges_replaces_removes_and_edits(cli, write):
         "phases": {"remove": ["a"]},
     }
     shown = cli.json("show", write(child, "plans/child.yaml"))
-    assert {"from": "1", "to": "5", "circuits": 1} in shown["grid"]["lines"]
+    assert ("1", "5", 1) in [(n["from"], n["to"], n["circuits"]) for n in shown["grid"]["lines"]]
     assert shown["sites"] == {"existing": ["2", "5"], "forbidden": ["4"]}
     assert (shown["costs"], shown["phases"], "budget" in shown) == (
         {"pmu": 7, "by_bus": {"5": 2}},

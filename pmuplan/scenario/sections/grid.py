@@ -23,7 +23,8 @@ from pmuplan.scenario.changes import (
     per_bus,
     per_pair,
 )
-from pmuplan.scenario.matching import counterparts
+from pmuplan.scenario.lines import circuit_changes, line_entries
+from pmuplan.scenario.matching import Matching, counterparts
 from pmuplan.scenario.model import Level, Scenario
 from pmuplan.scenario.section import Loading, Section
 from pmuplan.scenario.selection.buses import Selector
@@ -145,28 +146,24 @@ def warn(scenario: Scenario, loading: Loading) -> None:
 
 def write(scenario: Scenario) -> dict[str, Any]:
     grid = scenario.grid
-    lines = [
-        {"from": grid.ids[start], "to": grid.ids[end], "circuits": count}
-        for start, end, count in np.column_stack([grid.pairs, grid.parallel]).tolist()
-    ]
-    return {"buses": list(_buses(grid)), "lines": lines}
+    return {"buses": list(_buses(grid)), "lines": line_entries(grid)}
 
 
 def _buses(grid: Grid) -> Iterator[dict[str, Any]]:
-    kv, lat, lon = (
+    kv, lat, lon, mw = (
         [int(value) if value is not None and value.is_integer() else value for value in column]
         for column in _numbers(grid)
     )
-    keys = ("id", "name", "kv", "area", "substation", "lat", "lon", "tags", "virtual")
+    keys = ("id", "name", "kv", "area", "substation", "lat", "lon", "mw", "tags", "virtual")
     tags = (sorted(tags) or None for tags in grid.tags)
     virtual = (flag or None for flag in grid.virtual.tolist())
-    columns = (grid.ids, grid.names, kv, grid.areas, grid.substations, lat, lon, tags, virtual)
+    columns = (grid.ids, grid.names, kv, grid.areas, grid.substations, lat, lon, mw, tags, virtual)
     for values in zip(*columns, strict=True):
         yield {key: value for key, value in zip(keys, values, strict=True) if value is not None}
 
 
 def _numbers(grid: Grid) -> list[list[float | None]]:
-    columns = grid.kv, grid.lat, grid.lon
+    columns = grid.kv, grid.lat, grid.lon, grid.mw
     return [[None if np.isnan(x) else x for x in column.tolist()] for column in columns]
 
 
@@ -179,21 +176,25 @@ def compare(was: Scenario, now: Scenario) -> Iterator[Change]:
             subject = f"{describe_buses(grid, buses)} {verb}"
             yield Change("grid", subject, had, has, tuple(grid.ids_of(buses)))
     yield from per_pair("grid", "circuit", by_ends(old, old.parallel), by_ends(new, new.parallel))
+    yield from circuit_changes(Matching(old, new))
     old_facts = _facts(old)
+    if np.isnan(old.mw).all() or np.isnan(new.mw).all():  # then one file just does not say
+        del old_facts["generation"]
     for fact, after in _facts(new).items():
         before = [
-            after[bus] if twin < 0 else old_facts[fact][twin]
+            after[bus] if twin < 0 or fact not in old_facts else old_facts[fact][twin]
             for bus, twin in enumerate(twins.tolist())
         ]
         yield from per_bus("grid", new, before, after, fact=f"{fact} of ")
 
 
 def _facts(grid: Grid) -> dict[str, Sequence[Any]]:
-    kv, lat, lon = _numbers(grid)
+    kv, lat, lon, mw = _numbers(grid)
     virtual = grid.virtual.tolist()
     return {
         "kind": ["virtual" if flag else "real" for flag in virtual],
         "voltage": kv,
+        "generation": mw,
         "name": grid.names,
         "area": grid.areas,
         "substation": grid.substations,

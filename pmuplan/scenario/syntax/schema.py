@@ -193,7 +193,7 @@ def _describe(
     if keyword == "minItems" and wanted == 1:
         return "missing-value", f"{name} is an empty list", f"fill it or delete it; {example}"
     if keyword in ("minItems", "maxItems"):
-        return "bad-line", f"{typed} does not name two buses", "write a circuit as [FROM, TO]"
+        return "bad-line", f"{typed} does not name two buses", "write [FROM, TO] or [FROM, TO, CKT]"
     if node.value is None or keyword == "pattern":
         return "missing-value", f"{name} has no value", f"give it one or delete it; {example}"
 

@@ -65,7 +65,7 @@ class _Speller:
         if "items" not in rule:
             return node
         entries = node.value
-        is_whole_line = rule.get("maxItems") == len(entries)
+        is_whole_line = "maxItems" in rule and len(entries) >= rule["minItems"]
         if is_whole_line and _is_plain(entries[0], rule["items"]):
             return node
         if path[:1] not in _DEFINITIONS and path[:2] not in _DEFINITIONS and not is_whole_line:
