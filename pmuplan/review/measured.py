@@ -9,25 +9,28 @@ import numpy as np
 from pmuplan.arrays import Flags, flags_at
 from pmuplan.observability.simulation import Simulation
 from pmuplan.scenario.model import Placement, Requirements, Scenario
+from pmuplan.scenario.model.measured import EITHER, Measurements
 
 
 @dataclass(frozen=True)
 class MeasuredPair:
-    """A pair of buses whose circuits must all be wired at one end."""
+    """Circuits between two buses, which must all be wired at one end."""
 
     pair: int
     ends: list[int]
     circuits: int
     wired: int  # at the end that wires more of them
     reason: str | None
+    at: int | None  # the bus at which they must be wired; None if either will do
+    rows: tuple[int, ...]  # of `grid.circuits`
 
 
 def asks_for_pairs(scenario: Scenario) -> bool:
-    return bool(scenario.requirements.measured.any())
+    return bool(scenario.requirements.measured)
 
 
 def without_pairs(requirements: Requirements) -> Requirements:
-    return replace(requirements, measured=np.zeros_like(requirements.measured))
+    return replace(requirements, measured=Measurements(), measured_rules={})
 
 
 class Measured:
@@ -35,8 +38,10 @@ class Measured:
 
     def __init__(self, scenario: Scenario, placement: Placement) -> None:
         self._scenario, self._placement = scenario, placement
-        self.required, self.wired = scenario.requirements.measured, placement.measured
-        self.unmet = self.required & ~self.wired
+        self._asked, grid = scenario.requirements.measured, scenario.grid
+        self._is_met = self._asked.met(placement)
+        self.required = flags_at(self._asked.pairs, len(grid.pairs))
+        self.unmet = flags_at(self._asked.pairs[~self._is_met], len(grid.pairs))
         self.needed = int(self.required.sum())
         self.met = self.needed - int(self.unmet.sum())
 
@@ -44,38 +49,43 @@ class Measured:
     def of(cls, simulation: Simulation) -> Measured:
         return cls(simulation.scenario, simulation.placement)
 
+    @property
+    def wired(self) -> Flags:
+        """The pairs that are measured as asked or, where nothing is asked, wholly at one end."""
+        whole = self._placement.wired_by_pair.max(axis=1) == self._scenario.grid.parallel
+        return np.where(self.required, ~self.unmet, whole)
+
     def pairs(self) -> list[MeasuredPair]:
-        return self._records(self.required)
+        return self._records(np.ones_like(self._is_met))
 
     def unmet_pairs(self) -> list[MeasuredPair]:
-        return self._records(self.unmet)
+        return self._records(~self._is_met)
 
     def lost_without(self, site: int) -> list[MeasuredPair]:
         """Those that are met at this site alone."""
         others = self._placement.only(~flags_at([site], len(self._scenario.grid)))
-        return self._records(self.required & ~self.unmet & ~others.measured)
+        return self._records(self._is_met & ~self._asked.met(others))
 
     def sole_sites(self, extended: Flags) -> dict[int, list[int]]:
         """By site, the pairs that it alone meets. At `extended` sites only the new work counts."""
-        grid, fleet = self._scenario.grid, self._scenario.sites.fleet
-        whole = self._placement.wired_by_pair == grid.parallel[:, None]
-        sole = whole & (self.required & (whole.sum(axis=1) == 1))[:, None]
-        sole &= ~(extended[grid.pairs] & fleet.measured[:, None])
+        asked, ends = self._asked, self._scenario.grid.pairs[self._asked.pairs]
+        met_at = asked.met_at(self._placement)
+        sole = met_at & (met_at.sum(axis=1) == 1)[:, None]
+        sole &= ~(extended[ends] & asked.met(self._scenario.sites.fleet)[:, None])
+        sites, pairs = ends[sole].tolist(), asked.pairs[sole.nonzero()[0]].tolist()
         found: dict[int, list[int]] = {}
-        for site, pair in zip(grid.pairs[sole].tolist(), sole.nonzero()[0].tolist(), strict=True):
+        for site, pair in dict.fromkeys(zip(sites, pairs, strict=True)):
             found.setdefault(site, []).append(pair)
         return found
 
     def _records(self, among: Flags) -> list[MeasuredPair]:
-        grid, origins = self._scenario.grid, self._scenario.requirements.measured_origins
-        wired = self._placement.wired_by_pair.max(axis=1)
-        return [
-            MeasuredPair(
-                pair,
-                grid.pairs[pair].tolist(),
-                int(grid.parallel[pair]),
-                int(wired[pair]),
-                origins[pair].reason if pair in origins else None,
+        grid, wired = self._scenario.grid, self._asked.wired(self._placement).max(axis=1)
+        records = []
+        for number in np.flatnonzero(among).tolist():
+            pair, side, rows, origin = self._asked.each[number]
+            ends = grid.pairs[pair].tolist()
+            at = None if side == EITHER else ends[side]
+            records.append(
+                MeasuredPair(pair, ends, len(rows), int(wired[number]), origin.reason, at, rows)
             )
-            for pair in np.flatnonzero(among).tolist()
-        ]
+        return records

@@ -1,9 +1,10 @@
-"""The pairs of buses whose circuits must all be wired, at one end or the other."""
+"""The circuits that must be wired: at one end or the other, or at an end that is named."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from pmuplan.placement.formulation.variables import NO_VARIABLE, Variables
 from pmuplan.placement.requirements.obstacles import ONE_BY_ONE, banned
 from pmuplan.placement.requirements.protocol import Name, Needs, Requirement
 from pmuplan.scenario.model import Scenario
+from pmuplan.scenario.model.measured import EITHER, Measurement
 
 
 class MeasuredPairs(Requirement):
@@ -22,37 +24,56 @@ class MeasuredPairs(Requirement):
     shortfall = ("pair", "unmeasured")
 
     def __init__(self, scenario: Scenario) -> None:
-        self._grid, self._pairs = scenario.grid, np.flatnonzero(scenario.requirements.measured)
-        self.needs = Needs.before_levels(len(self._pairs))
+        self._grid, self._asked = scenario.grid, scenario.requirements.measured
+        self.needs = Needs.before_levels(len(self._asked))
 
     def name(self, need: int) -> Name:
-        return Name("measured", tuple(self._grid.pairs[self._pairs[need]].tolist()))
+        one = self._asked.each[need]
+        ends = tuple(self._grid.pairs[one.pair].tolist())
+        if one.side == EITHER:
+            return Name("measured", ends)
+        return Name("measured_at", ends[::-1] if one.side else ends)
+
+    def count(self, short: Flags) -> int:
+        return len(np.unique(self._asked.pairs[short]))
 
     def short(self, simulation: Simulation, wanted: Flags) -> Flags:
-        return wanted & ~simulation.placement.measured[self._pairs]
+        return wanted & ~self._asked.met(simulation.placement)
 
     def rows(self, variables: Variables, wanted: Flags, may_fall_short: bool = False) -> Rows:
-        """Circuits are wired in order, so an end that wires a pair's last one wires them all."""
-        grid, pairs = self._grid, self._pairs[wanted]
-        wires = variables.wire[grid.first_circuit[pairs] + grid.parallel[pairs] - 1]
-        possible = wires != NO_VARIABLE
-        matrix = matrix_of(possible.nonzero()[0], wires[possible], (len(pairs), len(variables)))
-        return Rows.one_each(matrix, 1, np.flatnonzero(wanted))
+        """All wires at one end or all at the other: for any two, one from each end, one of them."""
+        wires, following = variables.wire.tolist(), variables.following.tolist()
+        rows, needs = [], []
+        for need in np.flatnonzero(wanted).tolist():
+            _, side, circuits, _ = self._asked.each[need]
+            # Circuits that are alike are wired in order, so the last stands for them all.
+            last = [circuit for circuit in circuits if following[circuit] < 0]
+            ends = ({wires[n][end] for n in last} for end in (0, 1) if side in (end, EITHER))
+            own = list(product(*(sorted(end) for end in ends if NO_VARIABLE not in end)))
+            rows += own
+            needs += [need] * len(own)
+        numbers = np.repeat(np.arange(len(rows)), list(map(len, rows)))
+        columns = np.array([wire for row in rows for wire in row], dtype=np.int64)
+        matrix = matrix_of(numbers, columns, (len(rows), len(variables)))
+        return Rows.one_each(matrix, 1, np.array(needs))
 
     def obstacles(self, at_most: Simulation, short: Flags) -> Iterator[Diagnostic]:
-        grid, scenario, pairs = self._grid, at_most.scenario, self._pairs[short].tolist()
-        alike: dict[tuple[Place, int | None], list[list[int]]] = defaultdict(list)
-        for pair in pairs:
-            origin = scenario.requirements.measured_origins.get(pair)
-            alone = pair if len(pairs) <= ONE_BY_ONE else None
-            alike[origin.place if origin else Place(), alone].append(grid.pairs[pair].tolist())
-        for (place, _), ends in alike.items():
-            names = some(["–".join(grid.ids_of(pair)) for pair in ends], 40)
-            buses = sorted({bus for pair in ends for bus in pair})
-            forbidden = banned(scenario.sites, buses)
+        grid, unmet = self._grid, [self._asked.each[need] for need in np.flatnonzero(short)]
+        alike: dict[tuple[Place, bool, int | None], list[Measurement]] = defaultdict(list)
+        for one in unmet:
+            alone = one.pair if len(unmet) <= ONE_BY_ONE else None
+            alike[one.origin.place, one.side == EITHER, alone].append(one)
+        for (place, at_either, _), asked in alike.items():
+            pairs = dict.fromkeys("–".join(grid.ids_of(grid.pairs[one.pair])) for one in asked)
+            ends = (grid.pairs[one.pair, [0, 1] if at_either else [one.side]] for one in asked)
+            buses = sorted({bus for some_ends in ends for bus in some_ends.tolist()})
+            cause = ", but neither end may wire all of its circuits"
+            if not at_either:
+                cause = f" at bus {some(grid.ids_of(buses))}, where no more may be wired"
+            forbidden = banned(at_most.scenario.sites, buses)
             yield error(
                 "unmeasurable-pair",
-                f"{names} must be measured, but neither end may wire all of its circuits",
+                f"{some(list(pairs), 40)} must be measured{cause}",
                 (f"allow work at {forbidden}, or " if forbidden else "")
                 + "leave it out of requirements.measured",
                 place,

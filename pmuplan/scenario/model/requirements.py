@@ -10,8 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from pmuplan.arrays import Flags, Ints
+from pmuplan.arrays import Ints
 from pmuplan.diagnostics import Place
+from pmuplan.scenario.model.measured import Measurements
 from pmuplan.scenario.model.origin import Origin
 from pmuplan.scenario.model.units import Unit
 
@@ -35,12 +36,12 @@ OBSERVED_LEVELS = (Level.NORMAL, Level.LINE_N_1, Level.PMU_N_1)
 @dataclass(frozen=True, eq=False)
 class Requirements:
     levels: Ints  # by bus
-    measured: Flags  # by pair: one end must wire all of its circuits
+    measured: Measurements
     priorities: Mapping[int, Decimal] = field(default_factory=dict)  # only those that are not 1
     default: Level = Level.NORMAL
     default_place: Place = field(default_factory=Place)
     origins: Mapping[int, Origin] = field(default_factory=dict)  # by bus
-    measured_origins: Mapping[int, Origin] = field(default_factory=dict)  # by pair
+    measured_rules: Mapping[str, Measurements] = field(default_factory=dict)  # by their names
 
     @cached_property
     def priority_unit(self) -> Unit:

@@ -10,14 +10,19 @@ import numpy as np
 
 from pmuplan.arrays import flags_at
 from pmuplan.diagnostics import plural, some
-from pmuplan.scenario.changes import Change, by_ends, per_bus, per_pair
+from pmuplan.scenario.changes import Change, per_bus
 from pmuplan.scenario.matching import Matching
-from pmuplan.scenario.model import LEVEL_NAMES, Level, Origin, Requirements, Scenario
+from pmuplan.scenario.measured import (
+    carry_measured,
+    measured_changes,
+    measured_entries,
+    read_measured,
+)
+from pmuplan.scenario.model import LEVEL_NAMES, Level, Requirements, Scenario
+from pmuplan.scenario.model.measured import EITHER
 from pmuplan.scenario.section import Assumption, Loading, Section, present
-from pmuplan.scenario.selection.circuits import select_ends
 from pmuplan.scenario.selection.claims import apply_claims, settle
-from pmuplan.scenario.selection.entries import bus_entries, pair_entries
-from pmuplan.scenario.syntax.nodes import Node
+from pmuplan.scenario.selection.entries import bus_entries
 
 _MEANINGS = {
     Level.NONE: "need not be observed",
@@ -38,19 +43,9 @@ def read(loading: Loading) -> Requirements:
     ]
     defaults = np.where(selector.grid.real, default, Level.NONE).astype(np.int8)
     levels, origins = apply_claims(settle(claims, selector), defaults)
-    reasons: dict[int, Origin] = {}
-    chosen = select_ends(root.entries("requirements", "measured"), "measure", selector)
-    for ends in sorted(chosen, key=lambda found: _strength(found.entry)):
-        origin = Origin(ends.entry.place, ends.entry.text_of("reason"))
-        reasons |= dict.fromkeys(selector.grid.pair_of[ends.circuits].tolist(), origin)
-    measured = flags_at(list(reasons), len(selector.grid.pairs))
+    measured, rules = read_measured(root.entries("requirements", "measured"), selector)
     default_place = (written or root.value["grid"]).key_place
-    return Requirements(levels, measured, {}, default, default_place, origins, reasons)
-
-
-def _strength(entry: Node) -> tuple[int, str]:
-    """Ids beat filters, and the reason breaks ties, so the order of entries does not matter."""
-    return sum(not end.is_mapping for end in entry.ends()), entry.text_of("reason") or ""
+    return Requirements(levels, measured, {}, default, default_place, origins, rules)
 
 
 def write(scenario: Scenario) -> dict[str, Any]:
@@ -61,22 +56,22 @@ def write(scenario: Scenario) -> dict[str, Any]:
     section: dict[str, Any] = {"default": str(requirements.default)}
     for level in reversed(Level):
         section[str(level)] = bus_entries(grid, unusual & (requirements.levels == level), origins)
-    section["measured"] = pair_entries(grid, requirements.measured, requirements.measured_origins)
+    section["measured"] = measured_entries(grid, requirements.measured)
     return present(section)
 
 
 def carry(old: Requirements, new: Requirements, matching: Matching) -> Requirements:
     levels = matching.by_bus(old.levels, new.levels)
-    return replace(new, levels=levels, measured=matching.by_pair(old.measured, new.measured))
+    return replace(
+        new, levels=levels, measured=carry_measured(old.measured, new.measured, matching)
+    )
 
 
 def compare(old: Scenario, new: Scenario) -> Iterator[Change]:
     grid, was, now = new.grid, old.requirements, new.requirements
     levels = was.levels.tolist(), now.levels.tolist()
     yield from per_bus("requirements", grid, *levels, LEVEL_NAMES.__getitem__)
-    measured = by_ends(grid, was.measured), by_ends(grid, now.measured)
-    verbs = "must now be measured", "need no longer be measured"
-    yield from per_pair("requirements", "pair", *measured, verbs)
+    yield from measured_changes(grid, was.measured, now.measured)
 
 
 def describe(scenario: Scenario) -> Iterator[Assumption]:
@@ -85,9 +80,14 @@ def describe(scenario: Scenario) -> Iterator[Assumption]:
         if buses := np.flatnonzero((requirements.levels == level) & scenario.grid.real).tolist():
             why = _reasons(map(requirements.reason, buses))
             yield f"Level {level}", f"{plural(len(buses), 'bus')}: {_MEANINGS[level]}{why}"
-    if pairs := int(requirements.measured.sum()):
-        why = _reasons(origin.reason for origin in requirements.measured_origins.values())
-        yield "Measured", f"{plural(pairs, 'pair')}: one end wires every circuit{why}"
+    for at_either, noun, rule in ((True, "pair", "one end wires"), (False, "end", "each wires")):
+        if asked := [
+            one for one in requirements.measured.each if (one.side == EITHER) == at_either
+        ]:
+            is_whole = all(len(one.circuits) == scenario.grid.parallel[one.pair] for one in asked)
+            which = "every circuit" if is_whole else "the circuits that are named"
+            why = _reasons(one.origin.reason for one in asked)
+            yield "Measured", f"{plural(len(asked), noun)}: {rule} {which}{why}"
 
 
 def _reasons(reasons: Iterable[str | None]) -> str:

@@ -25,14 +25,6 @@ def bus_entries(
     return entries
 
 
-def pair_entries(grid: Grid, pairs: Flags, origins: Mapping[int, Origin]) -> list[Any]:
-    entries: list[Any] = []
-    for pair in np.flatnonzero(pairs).tolist():
-        ends, reason = grid.ids_of(grid.pairs[pair]), _reason(origins.get(pair))
-        entries.append({"from": ends[0], "to": ends[1], **reason} if reason else ends)
-    return entries
-
-
 def circuit_entries(scenario: Scenario, circuits: Iterable[int]) -> list[list[str]]:
     """One for each circuit, with its id where the scenario tells it apart."""
     grid = scenario.grid
