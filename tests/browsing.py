@@ -1,6 +1,7 @@
 """Reading the map, and acting on it, in a page that is open in the browser."""
 
 from cmath import phase
+from itertools import combinations
 
 
 def ids(page, selector):
@@ -11,15 +12,48 @@ def ids(page, selector):
     return set(page.eval_on_selector_all(f"#map {selector}", script))
 
 
+BETWEEN = """([start, end]) => {
+    const {ids, points} = JSON.parse(data.textContent);
+    const [a, b] = [start, end].map(id => points[ids.indexOf(id)]);
+    const middle = new DOMPoint((a[0] + b[0]) / 2, (a[1] + b[1]) / 2);
+    const at = middle.matrixTransform(world.getScreenCTM());
+    return [at.x, at.y];
+}"""
+
+# For each text that shows in the map or a chart: its size on the screen, and its box.
+TEXTS = """selector => [...document.querySelectorAll(selector)]
+    .filter(node => node.checkVisibility() && node.getBoundingClientRect().width)
+    .map(node => {
+        const {left, top, right, bottom} = node.getBoundingClientRect();
+        const size = parseFloat(getComputedStyle(node).fontSize) * node.getScreenCTM().a;
+        return {size, left, top, right, bottom, text: node.textContent};
+    })"""
+
+# Whether all of an element's first paragraph is in the window, with nothing on top of it.
+IS_READABLE = """selector => {
+    const node = document.querySelector(selector + " p");
+    const {left, top, bottom} = node.getBoundingClientRect();
+    return [top + 2, bottom - 2].every(y => node.contains(document.elementFromPoint(left + 2, y)));
+}"""
+
+
+def place_of(page, bus):
+    return page.evaluate(BETWEEN, [bus, bus])
+
+
 def click_between(page, start, end):
-    script = """([start, end]) => {
-        const {ids, points} = JSON.parse(data.textContent);
-        const [a, b] = [start, end].map(id => points[ids.indexOf(id)]);
-        const middle = new DOMPoint((a[0] + b[0]) / 2, (a[1] + b[1]) / 2);
-        const at = middle.matrixTransform(world.getScreenCTM());
-        return [at.x, at.y];
-    }"""
-    page.mouse.click(*page.evaluate(script, [start, end]))
+    page.locator("#map").scroll_into_view_if_needed()
+    page.mouse.click(*page.evaluate(BETWEEN, [start, end]))
+
+
+def assert_legible(labels, at_least):
+    """`labels` come from TEXTS. A box has a margin, which in Firefox includes the white outline."""
+    assert len(labels) >= at_least
+    assert min(label["size"] for label in labels) > 10.99
+    for a, b in combinations(labels, 2):
+        across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+        down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
+        assert across < 3 or down < 9, (a, b)
 
 
 def find(page, text):

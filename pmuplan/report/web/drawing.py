@@ -11,7 +11,7 @@ import numpy as np
 from pmuplan.arrays import Flags
 from pmuplan.grid.model import Grid
 from pmuplan.report.web.extent import Extent, extent_of
-from pmuplan.report.web.labels import SYMBOL_GROWTH, Label, place_labels
+from pmuplan.report.web.labels import place_labels
 from pmuplan.report.web.layout import WIDTH, Layout, lay_out
 from pmuplan.report.web.lookup import lookup_tables
 from pmuplan.report.web.scenes import Scene
@@ -104,15 +104,13 @@ class Drawing:
 
     @property
     def labels(self) -> list[dict[str, Any]]:
-        """Those that show before any zoom."""
+        """Those of a still picture."""
+        counted = {bus["index"] for bus in self.buses if bus["count"]}
+        wires = zip(self._wires.sites.tolist(), self._wires.others.tolist(), strict=True)
+        starts = place_labels(self.layout, self._texts, self._large.tolist(), counted, wires)
         return [
-            {
-                "at": np.add(self._points[bus], label.offset(self.layout.scale)).round(1).tolist(),
-                "text": self._texts[bus],
-                "large": self._large[bus],
-            }
-            for bus, label in self._labels.items()
-            if label.zoom == 1
+            {"at": start, "text": self._texts[bus], "large": self._large[bus]}
+            for bus, start in starts.items()
         ]
 
     @cached_property
@@ -122,6 +120,7 @@ class Drawing:
         placements = [frame.simulation.placement for frame in self.scene.frames]
         pairs = [Measured.of(frame.simulation) for frame in self.scene.frames]
         watched = extent.studied[: len(scenario.grid)] & scenario.grid.real
+        required = watched & scenario.sites.required
         styles = {style for frame in range(len(placements)) for style in self._wires.style(frame)}
         return {
             "voltages": self._voltages[1],
@@ -132,6 +131,9 @@ class Drawing:
             ],
             "shown": {word for bus in self.buses for word in bus["classes"]},
             "has_new": (self.scene.ever_built & ~scenario.sites.existing).any(),
+            "visited": any(frame.visited for frame in self.scene.frames),
+            "required_built": any(each.sites[required].any() for each in placements),
+            "required_unbuilt": any(not each.sites[required].all() for each in placements),
             "has_existing": (scenario.sites.existing & watched).any(),
             "neighbours": (self._large & self._outside).any(),
             "several": any(bus["count"] for bus in self.buses),
@@ -145,13 +147,9 @@ class Drawing:
     def data(self) -> dict[str, Any]:
         """For the page's script."""
         return {
-            "scale": self.layout.scale,
-            "growth": SYMBOL_GROWTH,
+            "spacing": round((WIDTH * self.layout.height / len(self._points)) ** 0.5, 2),
             "points": self._points,
-            "labels": [
-                [bus, at.zoom, at.start, at.away, self._texts[bus], bool(self._large[bus])]
-                for bus, at in self._labels.items()
-            ],
+            "labels": list(self._texts.items()),
             **lookup_tables(self.scene, self.extent, self._wires),
         }
 
@@ -182,26 +180,17 @@ class Drawing:
         return _voltage_classes(self.extent.grid)
 
     @cached_property
-    def _texts(self) -> list[str]:
-        labels = self.extent.whole.short_labels
-        return [_clipped(printable(labels[bus])) for bus in self.extent.buses.tolist()]
-
-    @cached_property
-    def _labels(self) -> dict[int, Label]:
-        grid = self.extent.grid
+    def _texts(self) -> dict[int, str]:
+        """The real buses' labels, the most important first."""
+        grid, labels = self.extent.grid, self.extent.whole.short_labels
         ruled = self.extent.at_buses(self.scene.last.scenario.sites.kinds) > 0
         notable = self._large | (ruled & ~self._outside)
         marked = np.isin(grid.ids, list(self.scene.marks))
         order = np.lexsort((-grid.degree, -np.nan_to_num(grid.kv), ~notable, ~marked))
-        counted = {bus["index"] for bus in self.buses if bus["count"]}
-        return place_labels(
-            self.layout,
-            self._texts,
-            order[grid.real[order]].tolist(),
-            self._large.tolist(),
-            counted,
-            zip(self._wires.sites.tolist(), self._wires.others.tolist(), strict=True),
-        )
+        return {
+            bus: _clipped(printable(labels[self.extent.buses[bus]]))
+            for bus in order[grid.real[order]].tolist()
+        }
 
 
 def draw(scene: Scene) -> Drawing:

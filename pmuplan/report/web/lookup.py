@@ -12,6 +12,7 @@ import numpy as np
 
 from pmuplan.diagnostics import plural
 from pmuplan.grid.model import Grid
+from pmuplan.observability.outages import Failure
 from pmuplan.report.web.extent import Extent
 from pmuplan.report.web.scenes import Frame, Scene
 from pmuplan.report.web.wires import Wires
@@ -82,6 +83,15 @@ def _frame(frame: Frame, extent: Extent, outage_number: dict[int, int]) -> dict[
     return {
         "title": printable(frame.title),
         "caption": printable(frame.caption),
+        "visited": [extent.bus_number[bus] for bus in frame.visited],
+        "notes": {
+            extent.grid.index[bus]: printable(note)
+            for bus, note in frame.notes.items()
+            if bus in extent.grid.index
+        },
+        "outageCounts": {
+            kind.name.lower(): len(simulation.outages.of_kind(kind)) for kind in Failure
+        },
         "pmus": {bus: int(pmus[bus]) for bus in np.flatnonzero(pmus).tolist()},
         "reached": "".join(map(str, extent.at_buses(simulation.reached).tolist())),
         "unmeasured": np.flatnonzero(unmeasured).tolist(),

@@ -27,9 +27,15 @@ def browser():
 
 
 @pytest.fixture
-def show(browser, cli, write):
+def screen():
+    """A test may ask for another, by this name."""
+    return {"viewport": {"width": 1400, "height": 1400}}
+
+
+@pytest.fixture
+def show(browser, screen, cli, write):
     """Runs a command and opens its page, which must log nothing and ask for nothing."""
-    page, complaints = browser.new_page(viewport={"width": 1400, "height": 1400}), []
+    page, complaints = browser.new_page(**screen), []
     page.set_default_timeout(10_000)
 
     def open_page(command, *arguments, code=0):

@@ -45,6 +45,8 @@ def test_each_shared_outage_darkens_what_audit_names(show, write, inference):
     for outages in page.locator("#together details").all():
         if outages.get_attribute("open") is None:
             outages.locator("summary").press("Enter")
+        if outages.locator(".more").count():
+            outages.locator(".more").press("Enter")
         for button in outages.locator("button:has(small)").all():
             button.press("Enter")
             name = button.evaluate("node => node.firstChild.data")
@@ -91,3 +93,10 @@ def test_an_outage_out_of_view_is_brought_into_it(show):
     find(page, "Zhoushan sea")
     frame, cut = (page.locator(part).first.bounding_box() for part in ("#map", ".cut"))
     assert frame["y"] < cut["y"] < frame["y"] + frame["height"]
+
+
+def test_the_list_counts_substations_as_the_summary_does(show):
+    page, _ = show("run", WIRING)
+    assert "any of 25 substations" in page.inner_text("header")
+    page.click("summary:text-matches('Substations: [0-9]+ of 25 critical')")
+    assert "Not listed: 3 with no PMU on the map." in page.inner_text("#together")

@@ -18,6 +18,8 @@ from support import (
     with_hostile_names,
 )
 
+import pmuplan
+
 
 def test_the_slider_steps_through_the_phases(show):
     page, plan = show("run", ZHEJIANG)
@@ -60,8 +62,11 @@ def test_clicking_a_circuit_hovering_and_zooming(show):
     page.mouse.move(0, 0)
     page.hover("#map .existing >> nth=0")
     assert "Site existing: " in page.inner_text("#tooltip")
+    width = page.locator("#map .lines").evaluate("node => node.getScreenCTM().a")
     page.press("#map", "+")
-    assert "scale(2)" in page.get_attribute("#world", "transform")
+    assert page.locator("#map .lines").evaluate("n => n.getScreenCTM().a") == pytest.approx(
+        2 * width
+    )
 
 
 def test_diff_marks_added_and_removed_pmus(show, write):
@@ -81,6 +86,8 @@ def test_curve_steps_through_budgets(show):
     page, curve = show("curve", ZHEJIANG, "--points", 3)
     page.press("#frame", "ArrowLeft")
     assert ids(page, ".pmu") == set(curve["points"][1]["pmus"])
+    find(page, min(ids(page, ".pmu:not(.existing, .required)")))
+    assert re.search("At this budget: (only view of|N-1 cover for) ", page.inner_text("#details"))
 
 
 def test_names_stay_text(show, write):
@@ -122,3 +129,41 @@ def test_a_page_has_no_absolute_path_and_without_prices_no_cost(cli, write, comm
     page = Path("p.html").read_text("utf-8")
     assert str(Path.cwd()) not in page
     assert not re.findall(r".{0,40}\bcost.{0,40}", page, re.IGNORECASE)
+
+
+def test_search_counts_its_matches_and_takes_names_as_people_type_them(show):
+    page, _ = show("run", ZHEJIANG)
+    for typed in ["鄞州 500", "鄞州５００", "500　鄞州", "ｎｂ０３"]:
+        find(page, typed)
+        assert page.inner_text("#details b") == "NB03 鄞州500"
+        page.click("#clear")
+    grid = pmuplan.load(ZHEJIANG).grid
+    count = sum("0" in bus + name for bus, name in zip(grid.ids, grid.names, strict=True))
+    page.fill("#search", "0")
+    assert page.inner_text("#matches .more") == f"and {count - 8} more"
+    page.click("#matches .more")
+    assert page.locator("#matches button").count() == count
+
+
+def test_a_phase_shows_its_own_sites_and_cost_and_required_sites_wait_marked(show):
+    page, plan = show("run", ZHEJIANG)
+    required = ids(page, ".required")
+    page.press("#frame", "Home")
+    assert ids(page, ".bus:has(.visit:visible)") == set() != required
+    for phase in plan["phases"]:
+        assert ids(page, ".bus:has(.unbuilt:visible)") == required
+        page.press("#frame", "ArrowRight")
+        assert ids(page, ".bus:has(.visit:visible)") == set(phase["add"])
+        assert f"cost {phase['cost']:,} CNY. By then" in page.inner_text("#caption")
+        required -= set(phase["add"])
+
+
+def test_a_diff_marks_a_change_of_phase_gives_reasons_and_counts_alike(show):
+    page, diff = show("diff", ZHEJIANG, SCENARIOS / "zhejiang-area.yaml")
+    assert ids(page, ".moved") == {site["bus"] for site in diff["moved"]} != set()
+    find(page, "NB03")
+    assert "The old plan has it in phase line-n-1." in page.inner_text("#details")
+    find(page, "ZS06")
+    assert re.search("cost 310,000 CNY: (only view of|N-1 cover for) ", page.inner_text("#details"))
+    assert "63 → 18 PMUs" in page.inner_text("h1")
+    assert "12 PMUs in the area (18 in the whole grid)" in page.inner_text("#caption")

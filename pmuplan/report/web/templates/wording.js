@@ -45,11 +45,11 @@ function outageParts(outage, frame) {
   return [...outage.circuits.map(ofPair), ...outage.sites.filter((bus) => frame.pmus[bus]).map(ofSite)];
 }
 
-function describe(target, frame) {
+function describe(target, { frame, outage }) {
   const all = outagesAt(target, frame);
-  const loss = (outage) =>
-    `${all.length > 1 ? `Losing ${outageName(outage, frame)}` : "Its loss"} darkens ${counted(darkenedBy(outage, frame).length, "bus", "buses")}.`;
-  const lines = "pair" in target ? describePair(target.pair, frame) : describeBus(target.bus, frame);
+  const loss = (lost) =>
+    `${all.length > 1 ? `Losing ${outageName(lost, frame)}` : "Its loss"} darkens ${counted(darkenedBy(lost, frame).length, "bus", "buses")}.`;
+  const lines = "pair" in target ? describePair(target.pair, frame) : describeBus(target.bus, frame, outage);
   return [...lines, ...all.map(loss)].filter(Boolean);
 }
 
@@ -67,16 +67,19 @@ function describePair(pair, frame) {
   ];
 }
 
-function describeBus(bus, frame) {
+function describeBus(bus, frame, outage) {
   const { classList } = busNodes[bus];
   const [needs, reaches] = [data.levels[bus], frame.reached[bus]].map((level) => data.levelNames[level]);
   const count = frame.pmus[bus];
+  const isDarkened = darkenedBy(outage, frame).includes(bus);
+  const standing = isDarkened ? `Needs ${needs}. Dark without ${outageName(outage, frame)}.` : `Needs ${needs}, reaches ${reaches}.`;
   return [
     busName(bus),
     data.facts[bus],
     classList.contains("outside")
       ? "Outside the study: not all of its circuits are on the map."
-      : !classList.contains("virtual") && !classList.contains("gone") && `Needs ${needs}, reaches ${reaches}.`,
+      : !classList.contains("virtual") && !classList.contains("gone") && standing,
+    frame.notes[bus],
     ...(data.notes[bus] ?? []),
     count > 1 && `${count} PMUs${existing.has(bus) ? ", one of them existing" : ""}.`,
     ...(data.showsWiring && (count || classList.contains("removed")) ? describeWiring(bus, frame) : []),
