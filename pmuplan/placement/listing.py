@@ -17,7 +17,13 @@ from pmuplan.solver import NO_GROUP, Inequalities, Items
 
 Terms = dict[Name, int | Decimal]
 
-_VARIABLES = {Kind.SITE: "pmu", Kind.EXTENSION: "extend", Kind.WIRE: "wire", Kind.DEVICE: "more"}
+_VARIABLES = {
+    Kind.SITE: "pmu",
+    Kind.EXTENSION: "extend",
+    Kind.WIRE: "wire",
+    Kind.DEVICE: "more",
+    Kind.RELAY: "relay",
+}
 
 
 @dataclass(frozen=True)
@@ -100,8 +106,9 @@ def _names_of(variables: Variables) -> list[Name]:
     names = [Name(_VARIABLES[kind], (bus,)) for kind, bus in columns]
     for device, number in zip(variables.of_kind(Kind.DEVICE), variables.device_number, strict=True):
         names[device] = replace(names[device], number=int(number))
-    for wire, circuit, side in zip(variables.of_kind(Kind.WIRE), *variables.wire_ends, strict=True):
-        ends = grid.circuits.ends[circuit, [side, 1 - side]].tolist()
-        position = circuit - grid.first_circuit[grid.pair_of[circuit]]
-        names[wire] = Name("wire", tuple(ends), int(position) + 1)
+    for kind, at in ((Kind.WIRE, variables.wire_ends), (Kind.RELAY, variables.relay_ends)):
+        for variable, circuit, side in zip(variables.of_kind(kind), *at, strict=True):
+            ends = grid.circuits.ends[circuit, [side, 1 - side]].tolist()
+            position = circuit - grid.first_circuit[grid.pair_of[circuit]]
+            names[variable] = Name(_VARIABLES[kind], tuple(ends), int(position) + 1)
     return names

@@ -30,8 +30,8 @@ class Optimiser:
     ) -> None:
         self.scenario, self._given = scenario, (earlier, pinned)
         self.requirements, self.check = AllRequirements(Simulator(scenario)), Check(scenario)
-        variables = Variables(scenario)
         self._earlier = earlier.placement(scenario.sites) if earlier else None
+        variables = Variables(scenario, earlier=self._earlier)
         self.objective = placement_objective(variables, self._earlier)
         self._built = variables.given | flags_at([] if pinned is None else [pinned], len(variables))
         self._start = variables.placement(self._built)
@@ -89,8 +89,11 @@ class Optimiser:
         wanted = self.requirements.attainable
         if not (self.check.short(placement) & wanted).any():
             return None
-        built = self.objective.variables.chosen_by(placement)
-        goal = Goal("Pricing the rest", self.requirements, self.objective, wanted, built)
+        objective = self.objective
+        if placement.devices is not None:  # they stay, where a plan could have taken larger ones
+            objective = placement_objective(Variables(self.scenario, kept=placement), None)
+        built = objective.variables.chosen_by(placement)
+        goal = Goal("Pricing the rest", self.requirements, objective, wanted, built)
         rest = best_solution(goal, clock)
         self.check.verify(rest.placement, wanted)
         prices, pmus = self.scenario.prices, self.scenario.sites.new_pmus

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmuplan.scenario.model import Placement, Scenario, Sites
+from pmuplan.scenario.model import Model, Placement, Scenario, Sites
 from pmuplan.scenario.model.fleet import ExistingPmu
 
 
@@ -43,7 +43,7 @@ class Equipment:
     """A placement as devices and wires, held as columns. Records are built only when read."""
 
     def __init__(self, sites: Sites, placement: Placement) -> None:
-        self._sites = sites
+        self._sites, self._placement = sites, placement
         circuits, sides = np.nonzero(placement.wired)
         ends = sites.grid.circuits.ends
         by_site = np.argsort(ends[circuits, sides], kind="stable")
@@ -54,8 +54,9 @@ class Equipment:
         # One entry for each bus.
         self.wire_counts, self.new_pmus = placement.wired_at, sites.new_pmus(placement)
         self.pmus = sites.pmus(placement)
-        channels = sites.spare + self.new_pmus * (sites.device.channels or 0)
-        self.spare = (channels - placement.wired_at + sites.fleet.wired_at).clip(min=0)
+        self._devices = sites.new_devices(placement)
+        channels = sites.spare + self._devices @ [model.channels or 0 for model in sites.catalogue]
+        self.spare = (channels - sites.new_currents(placement)).clip(min=0)
 
     @cached_property
     def _wires(self) -> tuple[list[int], list[tuple[int, int, bool]]]:
@@ -72,22 +73,43 @@ class Equipment:
         return [to for _, to, is_new in self._wires_at(bus) if new in (None, is_new)]
 
     def devices(self, bus: int) -> list[Pmu]:
-        """New wires take the spare channels first, and then fill one new PMU after another."""
-        sites, waiting, devices = self._sites, self._new_wires(bus), []
+        """New wires take the spare channels first, and then fill one new PMU after another.
+
+        The relays come last, each with its own circuit.
+        """
+        sites, new, devices = self._sites, self._new_wires(bus), []
+        relays = {wire: model for wire in new if (model := self._relay(bus, wire))}
+        waiting = [wire for wire in new if wire not in relays]
         feeders = sites.feeders.get(bus, 0)
         for pmu in self._standing(bus):
             taken, waiting = waiting[: pmu.spare], waiting[pmu.spare :]
             wires = self._old_wires(bus, pmu) + taken
             devices.append(Pmu(False, wires, pmu.name, pmu.model, feeders, pmu.spare - len(taken)))
             feeders = 0
-        channels = sites.device.channels or len(waiting) + feeders
-        for name in self._new_names(bus):
+        names = self._new_names(bus)
+        for model in self._new_models(bus):
+            channels = model.channels or len(waiting) + feeders
             taken, waiting = waiting[:channels], waiting[channels:]
             wires = [wire._replace(channel=n) for n, wire in enumerate(taken, 1)]
             fed = min(feeders, channels - len(wires))
-            devices.append(Pmu(True, wires, name, None, fed, channels - len(wires) - fed))
+            spare = channels - len(wires) - fed
+            devices.append(Pmu(True, wires, next(names), model.name, fed, spare))
             feeders -= fed
+        for wire, model in relays.items():
+            devices.append(Pmu(True, [wire._replace(channel=1)], next(names), model.name))
         return devices
+
+    def _new_models(self, bus: int) -> list[Model]:
+        """One for each new PMU that is no relay, the largest first."""
+        counts = zip(self._sites.catalogue, self._devices[bus].tolist(), strict=True)
+        models = [model for model, bought in counts for _ in range(bought)]
+        return sorted(models, key=lambda model: -model.capacity)
+
+    def _relay(self, bus: int, wire: Wire) -> Model | None:
+        placement, end = self._placement, (wire.circuit, int(bus > wire.to))
+        return (
+            self._sites.catalogue[placement.relay_models[end]] if placement.relayed[end] else None
+        )
 
     def _standing(self, bus: int) -> tuple[ExistingPmu, ...]:
         return (ExistingPmu(spare=int(self._sites.spare[bus])),) * int(self._sites.existing[bus])

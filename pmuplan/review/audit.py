@@ -74,7 +74,8 @@ def _with_fleet(scenario: Scenario, pmus: Sequence[str]) -> tuple[Scenario, tupl
     chosen = flags_at(buses, len(grid))
     assumed = chosen & ~sites.existing
     fleet = sites.fleet.only(chosen) | Placement.fully_wired(grid, assumed)
-    if (channels := sites.device.channels) and (ids := grid.ids_of(assumed)):
+    channels = min((model.channels for model in sites.catalogue if model.channels), default=0)
+    if channels and (ids := grid.ids_of(assumed)):
         message = (
             f"the wiring at {plural(len(ids), 'bus')} is not stated, so every circuit there is "
             f"taken as measured, though a PMU has {plural(channels, 'channel')}: {some(ids)}"

@@ -27,9 +27,11 @@ def carried_over(old: Scenario, new: Scenario) -> Scenario:
 
 def blended(carried: Scenario, new: Scenario, keys: Sequence[str]) -> Scenario:
     """The carried scenario, with these sections from the new one."""
-    blend = carried
+    # Two sections may fill one attribute, as `channels` and `devices` do.
+    blend, changed = carried, {section.attribute for section in SECTIONS if section.key in keys}
     for section in SECTIONS:
-        blend = section.set_in(blend, section.value_in(new if section.key in keys else carried))
+        source = new if section.attribute in changed else carried
+        blend = section.set_in(blend, section.value_in(source))
     return blend
 
 

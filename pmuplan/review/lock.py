@@ -128,7 +128,7 @@ def lock_text(plan: Plan) -> str:
         index = grid.index[bus]
         facts = {"bus": bus, "name": grid.names[index], "phase": phase, "existing": phase is None}
         entry: dict[str, object] = {key: value for key, value in facts.items() if value}
-        if phase is not None and (sites.existing[index] or not sites.device.wires_all):
+        if phase is not None and (sites.existing[index] or not sites.wires_all):
             entry["measures"] = list(plan.wiring[bus])
         entries.append(entry)
     version = _WIRED_FORMAT if any("measures" in entry for entry in entries) else _PLAIN_FORMAT

@@ -49,6 +49,10 @@ def priced(key, old, new):
     return at("costs", {"pmu": 10, key: old}, {"pmu": 10, key: new})
 
 
+def modelled(key, old, new):
+    return at("devices.a", {"price": 10, key: old}, {"price": 10, key: new})
+
+
 def added_and_removed(path, first, second):
     """The `add` and `remove` of a list, over a scenario that has the list."""
     one, both = ({"extends": over} for over in at(path, [first], [first, second]))
@@ -101,6 +105,12 @@ CHANGES = {
     "grid.without.buses": at("grid.without.buses", [], [4]),
     "grid.without.lines": at("grid.without.lines", [], [[1, 2]]),
     "channels": at("channels", 1, 2),
+    "devices": at("devices", {"a": {"price": 1}}, {"b": {"price": 1}}),
+    "model.channels": modelled("channels", 1, 2),
+    "model.price": modelled("price", 1, 2),
+    "model.by_kv": modelled("by_kv", {"500": 1}, {"500": 2}),
+    "model.at": modelled("at", [1, 2], [2]),
+    "model.lines": modelled("lines", [[1, 3]], [[3, 1]]),
     "requirements.default": at("requirements.default", "normal", "none"),
     "requirements.none": at("requirements.none", [1], [2]),
     "requirements.normal": at(

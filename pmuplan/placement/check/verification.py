@@ -11,6 +11,8 @@ import numpy as np
 from pmuplan.arrays import Flags
 from pmuplan.diagnostics import SolverError, solver_failure, some
 from pmuplan.observability.simulation import Simulator
+from pmuplan.placement.check.devices import device_faults
+from pmuplan.placement.materials import bill_of_materials, total_of
 from pmuplan.placement.requirements import AllRequirements
 from pmuplan.scenario.model import PhaseRule, Placement, Scenario
 
@@ -45,6 +47,10 @@ class Check:
         """Raises `SolverError` unless it can be built for the budget, and meets these needs."""
         if fault := self._fault(placement, promised, budget):
             raise failed_check(f"it {fault}")
+        scenario = self._scenario
+        bill = bill_of_materials(scenario, scenario.sites.fleet, placement)
+        if total_of(bill) != scenario.prices.cost(placement):
+            raise failed_check("its cost is not that of its bill of materials")
 
     def verify_phase(
         self,
@@ -55,9 +61,11 @@ class Check:
         promised: Flags,
     ) -> None:
         sites, prices = self._scenario.sites, self._scenario.prices
+        visited, bought = after.beyond(sites.fleet), sites.new_models(after)
+        other_models = (bought != sites.new_models(final) * visited[:, None]).any(axis=1)
         faults = {
             "strays from the plan": after.beyond(final) | before.beyond(after),
-            "leaves a site half built": after.beyond(sites.fleet) & final.beyond(after),
+            "leaves a site half built": (visited & final.beyond(after)) | other_models,
         }
         fault = self._first(faults) or self._unmet(after, promised)
         cost = prices.unit.amount(prices.total(after) - prices.total(before))
@@ -71,12 +79,11 @@ class Check:
 
     def _fault(self, placement: Placement, promised: Flags, budget: Decimal | None) -> Fault | None:
         sites = self._scenario.sites
-        half_wired = (sites.new_pmus(placement) > 0) & (placement.wired_at < sites.grid.degree)
         faults = {
             "uses sites that cannot take a PMU": placement.beyond(sites.everything),
             "lacks existing PMUs": sites.fleet.beyond(placement),
             "wires circuits where there is no PMU": (placement.wired_at > 0) & ~placement.sites,
-            "has ideal PMUs that leave circuits unwired": half_wired & sites.device.wires_all,
+            **device_faults(sites, placement),
         }
         if fault := self._first(faults):
             return fault

@@ -13,7 +13,7 @@ import numpy as np
 
 from pmuplan.arrays import Ints
 from pmuplan.placement.formulation.variables import Kind, Variables
-from pmuplan.scenario.model import EXACT, Placement, Prices, Sites, Unit
+from pmuplan.scenario.model import EXACT, NO_MODEL, Placement, Prices, Sites, Unit
 from pmuplan.solver import NO_GROUP, Items, Score
 
 _WEIGHT_DIGITS = 10**11
@@ -24,6 +24,7 @@ _GAINS = dict.fromkeys(COVERAGE_STEPS, "better coverage") | {
     "cost": "a lower cost",
     "weighted": "a lower weighted sum",
     "measurements": "more measurements",
+    "pmus": "fewer new PMUs",
     _CHANGES: "fewer changes",
 }
 
@@ -110,15 +111,22 @@ class Objective:
 
 
 def placement_objective(variables: Variables, earlier: Placement | None) -> Objective:
-    """Fewest PMUs on discouraged sites, least cost, most measurements, fewest changes."""
+    """Fewest PMUs on discouraged sites, least cost, most measurements, fewest changes.
+
+    With a catalogue, the fewest new PMUs come before the changes.
+    """
     scenario = variables.scenario
     if scenario.strategy.objective == "weighted":
         middle = [_weighted_sum(variables, scenario.prices)]
     else:
         middle = [_cost(variables, scenario.prices), _measurements(variables)]
+    if scenario.sites.has_catalogue:
+        middle.append(Criterion("pmus", variables.pmus, partial(_new_pmus, scenario.sites)))
     criteria = [_discouraged(variables), *middle, _site_changes(variables, earlier)]
     if earlier is not None and not variables.sites.are_ideal:
         criteria.append(_wiring_changes(variables, earlier))
+    if earlier is not None and earlier.devices is not None and scenario.sites.has_catalogue:
+        criteria.append(_model_changes(variables, earlier))
     return Objective(variables, tuple(criteria))
 
 
@@ -162,6 +170,23 @@ def _wiring_changes(variables: Variables, earlier: Placement) -> Criterion:
     return Criterion(_CHANGES, by_variable, partial(_wires_that_differ, earlier))
 
 
+def _model_changes(variables: Variables, earlier: Placement) -> Criterion:
+    """The earlier sites that have another mix of models, and the relays that differ."""
+    sites, relays = variables.sites, variables.of_kind(Kind.RELAY)
+    mixes, had = sites.new_devices(earlier), earlier.relay_models
+
+    def changes(placement: Placement) -> int:
+        remixed = (sites.new_devices(placement) != mixes).any(axis=1) & earlier.sites
+        return int((remixed & placement.sites).sum() + (placement.relay_models != had).sum())
+
+    by_variable = variables.per_mix(
+        lambda buses, devices: (devices != mixes[buses]).any(axis=1) & earlier.sites[buses]
+    )
+    was, now = had[variables.relay_ends], variables.most.relay_models[variables.relay_ends]
+    by_variable[relays] = (was != now).astype(np.int64) - (was != NO_MODEL)
+    return Criterion(_CHANGES, by_variable, changes)
+
+
 def _weighted_sum(variables: Variables, prices: Prices) -> Criterion:
     weights, opening, scale = paper_weights(prices)
     weights = weights * ~variables.sites.existing
@@ -172,6 +197,10 @@ def _weighted_sum(variables: Variables, prices: Prices) -> Criterion:
 
 def _discouraged_pmus(sites: Sites, placement: Placement) -> int:
     return int(sites.new_pmus(placement)[sites.discouraged].sum())
+
+
+def _new_pmus(sites: Sites, placement: Placement) -> int:
+    return int(sites.new_pmus(placement).sum())
 
 
 def _fewer_measurements(placement: Placement) -> int:

@@ -6,6 +6,8 @@ with ideal PMUs there are no other variables, and these are the paper's `x`.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
 from enum import IntEnum
 from functools import cached_property
 from itertools import pairwise
@@ -13,7 +15,8 @@ from itertools import pairwise
 import numpy as np
 
 from pmuplan.arrays import Flags, Ints, Matrix, flags_at, matrix_of, spans
-from pmuplan.scenario.model import Placement, Scenario
+from pmuplan.placement.formulation.choices import Choices
+from pmuplan.scenario.model import NO_MODEL, Placement, Scenario
 from pmuplan.solver import Inequalities
 
 NO_VARIABLE = -1
@@ -23,39 +26,48 @@ class Kind(IntEnum):
     SITE = 0
     EXTENSION = 1  # all the work at an existing site
     WIRE = 2  # one end of one circuit
-    DEVICE = 3  # one more PMU at a site
+    DEVICE = 3  # the next rung of a site's ladder: with one model, one more PMU
+    RELAY = 4  # a relay in place of a wire's channel
 
 
 class Variables:
     """Given a `final` placement, they are its visits: each site with all of its work.
 
     `wire` has the shape of `grid.circuits.ends`, and holds the variable that wires each end.
+    The devices of a `kept` placement stay, and those of an `earlier` one are on offer among equals.
     """
 
-    def __init__(self, scenario: Scenario, final: Placement | None = None) -> None:
-        sites, grid = scenario.sites, scenario.grid
+    def __init__(
+        self,
+        scenario: Scenario,
+        final: Placement | None = None,
+        kept: Placement | None = None,
+        earlier: Placement | None = None,
+    ) -> None:
+        sites, grid, prices = scenario.sites, scenario.grid, scenario.prices
         self.scenario, self.sites, self.grid = scenario, sites, grid
         self.are_visits = final is not None
-        self.most = most = sites.everything if final is None else final
         count, existing, ends = len(grid), sites.existing, grid.circuits.ends
+        self._choices = choices = Choices(scenario, final, kept, earlier)
+        self.most, self._chooses = most, chooses = choices.most, choices.are_open
         work = most.beyond(sites.fleet)
-        self._chooses = work & _wiring_is_a_choice(scenario) & (final is None)
 
         self._is_new = most.wired & ~sites.fleet.wired
         circuit, side = np.nonzero(self._is_new & self._chooses[ends])
         by_far_bus = np.lexsort((side, grid.pair_of[circuit]))
         self.wire_ends = circuit[by_far_bus], side[by_far_bus]
 
-        all_pmus = sites.new_pmus(most)
-        devices = (all_pmus - ~existing) * self._chooses
-        extended = np.flatnonzero(work & existing & ~self._chooses)
+        circuit, side = np.nonzero(most.relayed & chooses[ends])
+        self.relay_ends = circuit, side
+        devices = (choices.ladders.length - 1) * chooses
+        extended = np.flatnonzero(work & existing & ~chooses)
         by_kind = [np.arange(count), extended, ends[self.wire_ends]]
-        by_kind.append(np.repeat(np.arange(count), devices))
+        by_kind += [np.repeat(np.arange(count), devices), ends[self.relay_ends]]
         self.bus: Ints = np.concatenate(by_kind)
         self.kind: Ints = np.repeat(np.arange(len(Kind)), list(map(len, by_kind)))
         self.device_number = spans(np.ones_like(devices), devices)
 
-        visit = np.arange(count)
+        self._visit = visit = np.arange(count)
         visit[extended] = self.of_kind(Kind.EXTENSION)
         self.wire: Ints = np.where(
             self._is_new, visit[ends], np.where(most.wired, ends, NO_VARIABLE)
@@ -66,12 +78,17 @@ class Variables:
         self.given: Flags = flags_at(np.flatnonzero(existing), len(self))
         self.offered: Flags = work[self.bus] & ~self.given
 
-        prices = scenario.prices
-        is_visit, is_wire = self.offered & ~self._chooses[self.bus], self.kind == Kind.WIRE
-        self.pmus: Ints = np.where(is_visit, all_pmus[self.bus], self.offered & ~is_wire)
-        piece = np.where(is_wire, prices.circuit[self.bus], self.pmus * prices.pmu[self.bus])
-        piece += self.per_site(sites.new_feeders * prices.circuit) * self.offered
-        self.price: Ints = np.where(is_visit, prices.by_bus(most)[self.bus], piece)
+        # A relay refunds the price of its wire.
+        relays, relay_bus = self.of_kind(Kind.RELAY), ends[self.relay_ends]
+        relay_price = prices.pmu[relay_bus, most.relay_models[self.relay_ends]]
+        pmus = self._per_rung(choices.ladders.pmus) + (self.kind == Kind.RELAY)
+        price = self._per_rung(choices.ladders.price)
+        price += self.per_site(sites.new_feeders * prices.circuit) * self.offered
+        price += prices.circuit[self.bus] * (self.kind == Kind.WIRE)
+        price[relays] = relay_price - prices.circuit[relay_bus]
+        is_visit = self.offered & ~chooses[self.bus]
+        self.pmus: Ints = np.where(is_visit, sites.new_pmus(most)[self.bus], pmus)
+        self.price: Ints = np.where(is_visit, prices.by_bus(most)[self.bus], price)
 
     def __len__(self) -> int:
         return len(self.bus)
@@ -88,16 +105,48 @@ class Variables:
         new = self._is_new
         return np.bincount(self.wire[new], values[new], len(self)).astype(np.int64)
 
+    def per_mix(self, score: Callable[[Ints, Ints], Ints | Flags]) -> Ints:
+        """By variable, what it adds to a score that buses get for their new devices."""
+        devices, rung = self._choices.ladders.devices, self._rung
+        is_visit = ~self._chooses[self.bus]
+        top = np.where(is_visit, self._choices.ladders.last[self.bus], rung)
+        before = score(self.bus, devices[np.where(is_visit, rung, rung - 1)])
+        adds = score(self.bus, devices[top]).astype(np.int64) - before * (self.kind != Kind.SITE)
+        return adds * (self.offered & ~np.isin(self.kind, [Kind.WIRE, Kind.RELAY]))
+
+    @cached_property
+    def _rung(self) -> Ints:
+        """By variable, its row in the ladders. A site comes with the first of its own."""
+        rung = self._choices.ladders.first[self.bus]
+        rung[self.of_kind(Kind.DEVICE)] += self.device_number
+        return rung
+
+    def _per_rung(self, column: Ints) -> Ints:
+        """By variable, what its rung adds to a column of the ladders."""
+        is_first = self.offered & (self.kind == Kind.SITE)
+        step = column[self._rung] - column[self._rung - 1]
+        return column[self._rung] * is_first + step * (self.kind == Kind.DEVICE)
+
     def placement(self, chosen: Flags) -> Placement:
-        return Placement(self.grid, chosen[: len(self.grid)], self.most.wired & chosen[self.wire])
+        most, count = self.most, len(self.grid)
+        placement = Placement(self.grid, chosen[:count], most.wired & chosen[self.wire])
+        if most.devices is None:
+            return placement
+        rungs = self.of_kind(Kind.DEVICE)
+        mixes = self._choices.devices(np.bincount(self.bus[rungs[chosen[rungs]]], minlength=count))
+        devices = np.where(self._chooses[:, None], mixes, most.devices)
+        relayed = placement.wired.copy()
+        relayed[self.relay_ends] = chosen[self.of_kind(Kind.RELAY)]
+        relays = np.where(relayed, most.relay_models, NO_MODEL)
+        return replace(placement, devices=devices * chosen[self._visit, None], relays=relays)
 
     def chosen_by(self, placement: Placement) -> Flags:
         """The fewest variables that hold all of a placement that is on offer."""
         chosen = flags_at(self.wire[placement.wired & self.most.wired], len(self))
         chosen[: len(self.grid)] |= placement.sites
-        if len(devices := self.of_kind(Kind.DEVICE)):
-            further = self.sites.new_pmus(placement) - ~self.sites.existing
-            chosen[devices] = self.device_number <= further[self.bus[devices]]
+        chosen[self.of_kind(Kind.RELAY)] = placement.relayed[self.relay_ends]
+        if len(rungs := self.of_kind(Kind.DEVICE)):
+            chosen[rungs] = self.device_number <= self._choices.rungs_of(placement)[self.bus[rungs]]
         return (chosen & self.offered) | self.given
 
     @cached_property
@@ -146,44 +195,48 @@ class Variables:
         """What makes a set of variables a placement."""
         if not self._chooses.any():
             return Inequalities.none(len(self))
-        return self._in_order() & self._within_channels() & self._ideal_pmus_wire_all()
+        channels = self._within_channels() & self._ideal_pmus_wire_all()
+        return self._in_order() & channels & self._something_measures()
 
     def _in_order(self) -> Inequalities:
-        """A first wire or device needs its site, and each further one needs the one before."""
+        """A first wire or device needs its site, each further one the one before.
+
+        A relay needs its wire.
+        """
         wires, devices = self.of_kind(Kind.WIRE), self.of_kind(Kind.DEVICE)
         circuit, side = self.wire_ends
         before = self.scenario.preceding[circuit]
         follows = (before >= 0) & self._is_new[before, side]
-        needed = np.append(
+        needed = [
             np.where(follows, self.wire[before, side], self.bus[wires]),
             np.where(self.device_number > 1, devices - 1, self.bus[devices]),
-        )
-        return Inequalities.implying(np.append(wires, devices), needed, len(self))
+            self.wire[self.relay_ends],
+        ]
+        variables = np.concatenate([wires, devices, self.of_kind(Kind.RELAY)])
+        return Inequalities.implying(variables, np.concatenate(needed), len(self))
 
     def _within_channels(self) -> Inequalities:
-        sites, wires, devices = self.sites, self.of_kind(Kind.WIRE), self.of_kind(Kind.DEVICE)
-        channels = sites.device.capacity
-        at_first = np.where(sites.existing, sites.spare, channels - sites.new_feeders)
-        at, crowded = self.bus[devices], np.unique(self.bus[devices])
-        left = sites.unwired[at] - at_first[at] - (self.device_number - 1) * channels
-        variables = np.concatenate([crowded, wires, devices])
-        room = np.concatenate([at_first[crowded], -np.ones_like(wires), left.clip(max=channels)])
-        matrix = matrix_of(self.bus[variables], variables, (len(self.grid), len(self)), room)[
-            crowded
-        ]
-        matrix.eliminate_zeros()
-        return Inequalities(matrix, np.zeros(len(crowded), dtype=np.int64))
+        room = self._per_rung(self._choices.ladders.capacity) + self.per_site(self._choices.room)
+        room += (self.kind == Kind.RELAY).astype(np.int64) - (self.kind == Kind.WIRE)
+        return self._by_bus(room, np.unique(self.bus[self.kind >= Kind.DEVICE]))
+
+    def _something_measures(self) -> Inequalities:
+        """A site that comes without a device needs a relay, or the next rung."""
+        is_bare, relays = self._choices.are_bare, self.of_kind(Kind.RELAY)
+        if not is_bare.any():
+            return Inequalities.none(len(self))
+        measures = (self.kind == Kind.RELAY).astype(np.int64) - (self.kind == Kind.SITE)
+        measures[self.of_kind(Kind.DEVICE)[self.device_number == 1]] = 1
+        return self._by_bus(measures, np.unique(self.bus[relays][is_bare[self.bus[relays]]]))
+
+    def _by_bus(self, factors: Ints, buses: Ints) -> Inequalities:
+        """At each of these buses, the chosen variables' factors add up to 0 or more."""
+        used = np.flatnonzero(factors)
+        matrix = matrix_of(self.bus[used], used, (len(self.grid), len(self)), factors[used])
+        return Inequalities(matrix[buses], np.zeros(len(buses), dtype=np.int64))
 
     def _ideal_pmus_wire_all(self) -> Inequalities:
         devices, wires = self.of_kind(Kind.DEVICE), self.of_kind(Kind.WIRE)
-        wires = wires[np.isin(self.bus[wires], self.bus[devices]) & self.sites.device.wires_all]
+        wires = wires[np.isin(self.bus[wires], self.bus[devices]) & self.sites.wires_all]
         theirs = devices[np.searchsorted(self.bus[devices], self.bus[wires])]
         return Inequalities.implying(theirs, wires, len(self))
-
-
-def _wiring_is_a_choice(scenario: Scenario) -> Flags:
-    """It is none where wires are free and all fit, or where any work wires every circuit."""
-    sites, free = scenario.sites, scenario.prices.circuit == 0
-    fits_spare = sites.existing & (sites.unwired <= sites.spare)
-    fits_one_pmu = (sites.spare == 0) & (sites.unwired + sites.new_feeders <= sites.device.capacity)
-    return ~((free & fits_spare) | ((free | sites.device.wires_all) & fits_one_pmu))

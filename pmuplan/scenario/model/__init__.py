@@ -1,6 +1,6 @@
 """The resolved scenario and its parts. Their arrays follow the grid's buses, or its pairs."""
 
-from pmuplan.scenario.model.devices import Device
+from pmuplan.scenario.model.devices import NO_MODEL, Catalogue, Model
 from pmuplan.scenario.model.network import InferenceRules, OutageGroup, OutageRules
 from pmuplan.scenario.model.origin import Origin
 from pmuplan.scenario.model.placement import Placement
@@ -23,14 +23,16 @@ __all__ = [
     "LEVEL_NAMES",
     "MAX_DECIMALS",
     "MAX_UNITS",
+    "NO_MODEL",
     "NO_PRICE",
     "OBSERVED_LEVELS",
     "SITE_NAMES",
     "UNIT_COSTS",
+    "Catalogue",
     "CostTable",
-    "Device",
     "InferenceRules",
     "Level",
+    "Model",
     "Origin",
     "OutageGroup",
     "OutageRules",

@@ -1,4 +1,4 @@
-"""What is built: the sites, and the circuits that are wired at each."""
+"""What is built: the sites, the circuits that are wired at each, and the models bought."""
 
 from __future__ import annotations
 
@@ -9,15 +9,22 @@ import numpy as np
 
 from pmuplan.arrays import Flags, Ints, Matrix, matrix_of
 from pmuplan.grid.model import Grid
+from pmuplan.scenario.model.devices import NO_MODEL
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Placement:
-    """`wired` has the shape of `grid.circuits.ends`: whether each end measures the current."""
+    """`wired` has the shape of `grid.circuits.ends`: whether each end measures the current.
+
+    Models are numbered as in `Sites.catalogue`. Without `devices`, each site has the fewest that
+    hold its wiring: read them through `Sites.new_devices`.
+    """
 
     grid: Grid
     sites: Flags
     wired: Flags
+    devices: Ints | None = None  # bus by model: the new ones, relays aside
+    relays: Ints | None = None  # in the shape of `wired`: each new relay's model, or `NO_MODEL`
 
     @classmethod
     def fully_wired(cls, grid: Grid, sites: Flags) -> Placement:
@@ -30,10 +37,21 @@ class Placement:
         return cls(grid, sites, np.column_stack([grid.first_circuits(n) for n in wired_by_pair.T]))
 
     def __or__(self, other: Placement) -> Placement:
-        return Placement(self.grid, self.sites | other.sites, self.wired | other.wired)
+        """Where both have new devices at a bus, this one's stand."""
+        devices = other.devices if self.devices is None else self.devices
+        if self.devices is not None and other.devices is not None:
+            devices = np.where(self.devices.any(axis=1, keepdims=True), self.devices, other.devices)
+        relays = other.relays if self.relays is None else self.relays
+        if self.relays is not None and other.relays is not None:
+            relays = np.where(self.relayed, self.relays, other.relays)
+        sites, wired = self.sites | other.sites, self.wired | other.wired
+        return Placement(self.grid, sites, wired, devices, relays)
 
     def only(self, buses: Flags) -> Placement:
-        return Placement(self.grid, self.sites & buses, self.wired & buses[self.grid.circuits.ends])
+        ends = buses[self.grid.circuits.ends]
+        devices = None if self.devices is None else self.devices * buses[:, None]
+        relays = None if self.relays is None else np.where(ends, self.relays, NO_MODEL)
+        return Placement(self.grid, self.sites & buses, self.wired & ends, devices, relays)
 
     def beyond(self, other: Placement) -> Flags:
         """The buses at which this has a site, or a wired circuit, that the other lacks."""
@@ -48,6 +66,19 @@ class Placement:
     def wired_at(self) -> Ints:
         """For each bus, how many circuits are wired there."""
         return np.bincount(self.grid.circuits.ends[self.wired], minlength=len(self.sites))
+
+    @property
+    def relay_models(self) -> Ints:
+        return np.full(self.wired.shape, NO_MODEL) if self.relays is None else self.relays
+
+    @cached_property
+    def relayed(self) -> Flags:
+        """In the shape of `wired`: the ends that a new relay measures."""
+        return np.zeros_like(self.wired) if self.relays is None else self.relays != NO_MODEL
+
+    @cached_property
+    def relays_at(self) -> Ints:
+        return np.bincount(self.grid.circuits.ends[self.relayed], minlength=len(self.sites))
 
     @cached_property
     def wired_by_pair(self) -> Ints:

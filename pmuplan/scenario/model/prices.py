@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 import numpy as np
 
 from pmuplan.arrays import Flags, Ints, flags_at
 from pmuplan.grid.model import Grid
+from pmuplan.scenario.model.devices import Model
 from pmuplan.scenario.model.placement import Placement
 from pmuplan.scenario.model.sites import Sites
 from pmuplan.scenario.model.units import Unit
@@ -27,6 +28,11 @@ class CostTable:
     per_circuit: Decimal = Decimal(0)
     by_bus: Mapping[str, Decimal] = field(default_factory=dict)
     per_substation: Decimal = Decimal(0)
+    by_model: bool = False  # whether the catalogue has the prices of PMUs
+
+    def of_model(self, model: Model) -> CostTable:
+        """With this model's prices as those of a PMU."""
+        return self if model.name is None else replace(self, pmu=model.price, by_kv=model.by_kv)
 
     def pmu_prices(self, grid: Grid) -> tuple[list[Decimal | None], Ints]:
         """The prices that a PMU may have, and which of them each bus pays."""
@@ -52,40 +58,50 @@ class Prices:
 
     sites: Sites
     unit: Unit
-    pmu: Ints  # 0 where none can be built, `NO_PRICE` where a price is missing
+    pmu: Ints  # bus by model: 0 where it is not on offer, `NO_PRICE` where a price is missing
     circuit: Ints  # for each newly wired one
     opening: int  # for the first PMU in a substation
 
     @classmethod
     def of(cls, costs: CostTable, sites: Sites) -> Prices:
         grid = sites.grid
-        prices, which = costs.pmu_prices(grid)
-        used = ((n, prices[n]) for n in np.unique(which[sites.buildable]).tolist())
-        in_use = {n: price for n, price in used if price is not None}
+        tables = [costs.of_model(model).pmu_prices(grid) for model in sites.catalogue]
+        in_use = [
+            {
+                n: price
+                for n in np.unique(which[offered]).tolist()
+                if (price := prices[n]) is not None
+            }
+            for (prices, which), offered in zip(tables, sites.on_offer.T, strict=True)
+        ]
         pays_wiring = sites.workable & (sites.unwired + sites.new_feeders > 0) & ~costs.quoted(grid)
         per_circuit = costs.per_circuit if pays_wiring.any() else Decimal(0)
-        unit = Unit.dividing([*in_use.values(), per_circuit, costs.per_substation])
+        amounts = (price for used in in_use for price in used.values())
+        unit = Unit.dividing([*amounts, per_circuit, costs.per_substation])
 
         def units(amount: Decimal) -> int:
             return min(unit.count(amount), MAX_UNITS + 1)
 
-        table = np.full(len(prices), NO_PRICE, dtype=np.int64)
-        table[list(in_use)] = [units(price) for price in in_use.values()]
-        pmu = np.where(sites.buildable, table[which], 0)
+        pmu = np.zeros(sites.on_offer.shape, dtype=np.int64)
+        for number, ((prices, which), used) in enumerate(zip(tables, in_use, strict=True)):
+            table = np.full(len(prices), NO_PRICE, dtype=np.int64)
+            table[list(used)] = [units(price) for price in used.values()]
+            pmu[:, number] = table[which] * sites.on_offer[:, number]
         return cls(sites, unit, pmu, pays_wiring * units(per_circuit), units(costs.per_substation))
 
     @property
     def are_usable(self) -> bool:
         """Whether all that may be built has a price that the solver can take."""
         sites = self.sites
-        dearest = self.pmu * sites.new_pmus(sites.everything).astype(float)
+        dearest = self.pmu.max(axis=1) * sites.new_pmus(sites.everything).astype(float)
         dearest += self.circuit * (sites.unwired + sites.new_feeders).astype(float)
         return bool(self.pmu.min() >= 0 and dearest.max() + self.opening <= MAX_UNITS)
 
     def by_bus(self, placement: Placement) -> Ints:
         """What the work at each bus costs, openings aside."""
         sites = self.sites
-        return sites.new_pmus(placement) * self.pmu + sites.new_currents(placement) * self.circuit
+        pmus: Ints = (sites.new_models(placement) * self.pmu).sum(axis=1)
+        return pmus + sites.new_currents(placement) * self.circuit
 
     def total(self, placement: Placement) -> int:
         """The cost of getting from the existing PMUs to this placement."""

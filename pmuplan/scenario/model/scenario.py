@@ -84,6 +84,7 @@ class Scenario:
         flags = (*self.sites.fleet.wired.T, self.inference.flow_meters, self.outages.parallel)
         return [
             *map(np.flatnonzero, flags),
+            *(np.flatnonzero(side) for bays in self.sites.bays.values() for side in bays.T),
             *(group.circuits for group in self.outages.groups),
         ]
 

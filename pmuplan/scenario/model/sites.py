@@ -11,7 +11,7 @@ import numpy as np
 
 from pmuplan.arrays import Flags, Ints, flags_at
 from pmuplan.grid.model import Grid
-from pmuplan.scenario.model.devices import Device
+from pmuplan.scenario.model.devices import NO_MODEL, Catalogue, Model
 from pmuplan.scenario.model.origin import Origin
 from pmuplan.scenario.model.placement import Placement
 
@@ -37,7 +37,7 @@ class Sites:
     fleet: Placement  # the existing PMUs, as they are wired
     spare: Ints  # by bus: the free channels of its existing PMU
     rules: Ints
-    device: Device = field(default_factory=Device)  # each new PMU
+    catalogue: Catalogue = (Model(),)
     feeders: Mapping[int, int] = field(default_factory=dict)  # by bus: currents of no circuit
     fleet_origins: Mapping[int, Origin] = field(default_factory=dict)
     rule_origins: Mapping[int, Origin] = field(default_factory=dict)
@@ -76,35 +76,105 @@ class Sites:
         return feeders * ~self.existing
 
     def new_currents(self, placement: Placement) -> Ints:
-        """For each bus, the circuits and the feeders that are newly wired there."""
-        wires = (placement.wired_at - self.fleet.wired_at).clip(min=0)
+        """For each bus, the circuits and the feeders that are newly wired to a channel there."""
+        wires = (placement.wired_at - self.fleet.wired_at - placement.relays_at).clip(min=0)
         return wires + self.new_feeders * placement.sites
 
+    @property
+    def has_catalogue(self) -> bool:
+        """Whether the scenario lists its models, under `devices`."""
+        return self.catalogue[0].name is not None
+
+    @property
+    def wires_all(self) -> bool:
+        """Whether each new PMU is the paper's ideal one."""
+        return self.catalogue[0].wires_all
+
     @cached_property
-    def workable(self) -> Flags:
-        """The buses at which a plan may add something, if only a wire to a spare channel."""
+    def _open_to_work(self) -> Flags:
         allowed = self.grid.real & np.not_equal(self.rules, Site.FORBIDDEN)
         return allowed & (~self.existing | (self.unwired > 0))
 
     @cached_property
-    def buildable(self) -> Flags:
-        """The buses that may take a new PMU."""
-        return self.workable & (~self.existing | (self.unwired > self.spare))
+    def capacities(self) -> Ints:
+        """Bus by model: its channels, or 0 if it is a relay or is not on offer there."""
+        useful = self._open_to_work & (~self.existing | (self.unwired > self.spare))
+        each = (model.capacity * (useful & model.may_go(self.grid)) for model in self.catalogue)
+        return np.column_stack(list(each))
+
+    @cached_property
+    def takes_device(self) -> Flags:
+        """The buses that may take a new PMU that is no relay."""
+        return np.greater(self.capacities.max(axis=1), 0)
+
+    @cached_property
+    def bays(self) -> dict[int, Flags]:
+        """For each model of relay, the ends of circuits at which one is on offer."""
+        grid, ends = self.grid, self.grid.circuits.ends
+        return {
+            number: model.ends & ~self.fleet.wired & (self._open_to_work & model.may_go(grid))[ends]
+            for number, model in enumerate(self.catalogue)
+            if model.ends is not None
+        }
+
+    @cached_property
+    def on_offer(self) -> Flags:
+        """Bus by model: whether the plan may buy one there."""
+        offered = self.capacities > 0
+        for number, bays in self.bays.items():
+            offered[self.grid.circuits.ends[bays], number] = True
+        return offered
+
+    @cached_property
+    def workable(self) -> Flags:
+        """The buses at which a plan may add something, if only a wire to a spare channel."""
+        return self.everything.beyond(self.fleet)
 
     @cached_property
     def everything(self) -> Placement:
-        """All that may be built."""
-        return self.fleet | Placement.fully_wired(self.grid, self.workable)
+        """All that may be built. It has relays only where nothing else may go."""
+        grid, ends = self.grid, self.grid.circuits.ends
+        relays = np.full(ends.shape, NO_MODEL)
+        for number, bays in self.bays.items():
+            relays[bays & ~self.takes_device[ends]] = number
+        relayed = Placement(grid, self.on_offer.max(axis=1), relays != NO_MODEL, relays=relays)
+        fits_spare = self.existing & (self.unwired - relayed.wired_at <= self.spare)
+        whole = self.takes_device | (self._open_to_work & fits_spare)
+        return self.fleet | relayed | Placement.fully_wired(grid, whole)
 
     @cached_property
     def are_ideal(self) -> bool:
         """Whether every PMU, old or new, measures every circuit at its bus."""
-        return self.device.wires_all and not self.unwired[self.existing].any()
+        return self.wires_all and not self.unwired[self.existing].any()
+
+    def new_devices(self, placement: Placement) -> Ints:
+        """Bus by model, relays aside: those that it states, or else the fewest that hold it."""
+        if placement.devices is not None:
+            return placement.devices
+        unheld = (self.new_currents(placement) - self.spare).clip(min=0)
+        is_bare = placement.sites & ~self.existing & (placement.relays_at == 0)
+        model, channels = self._largest
+        devices = np.zeros_like(self.capacities)
+        devices[np.arange(len(model)), model] = np.maximum(-(-unheld // channels), is_bare)
+        return devices
+
+    @cached_property
+    def _largest(self) -> tuple[Ints, Ints]:
+        """By bus, the model with most channels, and their number. One on offer comes first."""
+        channels = np.array([max(model.capacity, 1) for model in self.catalogue])
+        model = np.where(self.takes_device, self.capacities.argmax(axis=1), channels.argmax())
+        return model, channels[model]
+
+    def new_models(self, placement: Placement) -> Ints:
+        """Bus by model: all new PMUs, relays too."""
+        counts, relayed = self.new_devices(placement).copy(), placement.relayed
+        if placement.relays is not None:
+            np.add.at(counts, (self.grid.circuits.ends[relayed], placement.relays[relayed]), 1)
+        return counts
 
     def new_pmus(self, placement: Placement) -> Ints:
-        """For each bus, the fewest new devices that hold this wiring."""
-        unheld = (self.new_currents(placement) - self.spare).clip(min=0)
-        return np.maximum(self.device.needed_for(unheld), placement.sites & ~self.existing)
+        counts: Ints = self.new_devices(placement).sum(axis=1) + placement.relays_at
+        return counts
 
     def pmus(self, placement: Placement) -> Ints:
         """For each bus, its devices, the existing one included."""

@@ -5,6 +5,7 @@ from typing import Any
 from pmuplan.scenario.section import Section
 from pmuplan.scenario.sections import (
     costs,
+    devices,
     grid,
     inference,
     outages,
@@ -22,7 +23,8 @@ SECTIONS: tuple[Section[Any], ...] = (
     requirements.SECTION,
     outages.SECTION,
     sites.SECTION,
-    single_values.CHANNELS,
+    devices.CHANNELS,
+    devices.SECTION,
     costs.SECTION,
     single_values.BUDGET,
     priorities.SECTION,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
@@ -25,8 +25,9 @@ from pmuplan.scenario.words import has_prices, money
 
 def read(loading: Loading) -> CostTable:
     section, selector, problems = loading.root.get("costs"), loading.selector, loading.problems
+    by_model = loading.root.get("devices") is not None
     if section is None:
-        return UNIT_COSTS
+        return CostTable(by_model=True) if by_model else UNIT_COSTS
 
     def amount(key: str) -> Decimal | None:
         node = section.get(key)
@@ -35,14 +36,15 @@ def read(loading: Loading) -> CostTable:
     return CostTable(
         currency=section.text_of("currency"),
         pmu=amount("pmu"),
-        by_kv=_by_kv(section, selector, problems),
+        by_kv=read_by_kv(section, selector, problems),
         per_circuit=amount("per_circuit") or Decimal(0),
         by_bus=_by_bus(section, selector, problems),
         per_substation=amount("per_substation") or Decimal(0),
+        by_model=by_model,
     )
 
 
-def _by_kv(section: Node, selector: Selector, problems: Problems) -> dict[float, Decimal]:
+def read_by_kv(section: Node, selector: Selector, problems: Problems) -> dict[float, Decimal]:
     prices: dict[float, Decimal] = {}
     for key, node in section.fields("by_kv").items():
         number = scalar_value(key)
@@ -56,6 +58,10 @@ def _by_kv(section: Node, selector: Selector, problems: Problems) -> dict[float,
         else:
             prices[kv] = exact_amount(node, problems)
     return dict(sorted(prices.items(), reverse=True))
+
+
+def write_by_kv(prices: Mapping[float, Decimal]) -> dict[str, Decimal]:
+    return {repr(kv).removesuffix(".0"): price for kv, price in prices.items()}
 
 
 def _by_bus(section: Node, selector: Selector, problems: Problems) -> dict[str, Decimal]:
@@ -94,10 +100,13 @@ def _quotes(
 
 
 def check(scenario: Scenario, loading: Loading) -> None:
-    grid, section, problems = scenario.grid, loading.root.get("costs"), loading.problems
+    grid, problems = scenario.grid, loading.problems
+    section = loading.root.get("devices") or loading.root.get("costs")
     if section is None:
         return
-    unpriced = scenario.prices.pmu == NO_PRICE
+    unpriced = (scenario.prices.pmu == NO_PRICE).any(axis=1)
+    if unpriced.any() and scenario.costs.by_model:
+        return  # `devices` has reported the model that lacks a price
     if unpriced.any():
         ids = grid.ids_of(unpriced)
         voltages = [f"{kv:g}" for kv in np.unique(grid.kv[unpriced & ~np.isnan(grid.kv)])]
@@ -128,7 +137,7 @@ def write(scenario: Scenario) -> dict[str, Any] | None:
         {
             "currency": costs.currency,
             "pmu": costs.pmu,
-            "by_kv": {repr(kv).removesuffix(".0"): price for kv, price in costs.by_kv.items()},
+            "by_kv": write_by_kv(costs.by_kv),
             "per_circuit": costs.per_circuit or None,
             "by_bus": dict(costs.by_bus),
             "per_substation": costs.per_substation or None,
@@ -138,7 +147,7 @@ def write(scenario: Scenario) -> dict[str, Any] | None:
 
 def carry(old: CostTable, new: CostTable, matching: Matching) -> CostTable:
     """The old prices, and the new ones where it has none."""
-    if old.pmu is not None:
+    if old.pmu is not None or old.by_model:
         return old
     grid = matching.new
     quotes = {
@@ -162,6 +171,9 @@ class _Price(NamedTuple):
 def compare(old: Scenario, new: Scenario) -> Iterator[Change]:
     """An entry of a table that no bus pays is no change."""
     grid, before, after = new.grid, old.costs, new.costs
+    if before.by_model or after.by_model:
+        # `devices` compares the prices of PMUs.
+        before, after = (replace(side, pmu=Decimal(0), by_kv={}) for side in (before, after))
     yield from single("costs", "currency", before.currency, after.currency)
     yield from single("costs", "cost per substation", before.per_substation, after.per_substation)
     chosen = _wiring_is_chosen(old) | _wiring_is_chosen(new)
@@ -172,7 +184,11 @@ def compare(old: Scenario, new: Scenario) -> Iterator[Change]:
     repriced = grid.real & np.array(differs)
     has_quote = before.quoted(grid) | after.quoted(grid)
     quoted = [now[bus] if flag else was[bus] for bus, flag in enumerate(repriced & has_quote)]
-    yield from per_bus("costs", grid, was, quoted, fact="price of ")
+    if old.costs.by_model or new.costs.by_model:
+        quotes = [[side.by_bus.get(bus) for bus in grid.ids] for side in (before, after)]
+        yield from per_bus("costs", grid, quotes[0], quotes[1], fact="quote at ")
+    else:
+        yield from per_bus("costs", grid, was, quoted, fact="price of ")
     by_table = np.flatnonzero(repriced & ~has_quote).tolist()
     yield from _table_changes(before, after, grid, by_table)
 
@@ -180,7 +196,7 @@ def compare(old: Scenario, new: Scenario) -> Iterator[Change]:
 def _wiring_is_chosen(scenario: Scenario) -> Flags:
     """Elsewhere a PMU comes with all of its circuits, so only their sum has a meaning."""
     sites = scenario.sites
-    return (sites.existing | (sites.device.channels is not None)) & (sites.unwired > 0)
+    return (sites.existing | (not sites.wires_all)) & (sites.unwired > 0)
 
 
 def _prices(costs: CostTable, grid: Grid, chosen: Flags) -> list[_Price | None]:

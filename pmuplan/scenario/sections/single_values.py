@@ -1,4 +1,4 @@
-"""The sections that hold one value: `budget`, `channels` and `objective`."""
+"""The sections that hold one value: `budget` and `objective`."""
 
 from __future__ import annotations
 
@@ -7,9 +7,8 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Any
 
-from pmuplan.diagnostics import plural
 from pmuplan.scenario.changes import Change, single
-from pmuplan.scenario.model import Device, Scenario
+from pmuplan.scenario.model import Scenario
 from pmuplan.scenario.section import Assumption, Loading, Section, exact_amount
 from pmuplan.scenario.words import price
 
@@ -42,6 +41,7 @@ def _read_objective(loading: Loading) -> str:
         return "lexicographic"
     wiring = {
         "channels": root.get("channels"),
+        "devices": root.get("devices"),
         "measures": any(entry.get("measures") for entry in root.entries("sites", "existing")),
         "measured": root.entries("requirements", "measured"),
     }
@@ -53,32 +53,5 @@ def _read_objective(loading: Loading) -> str:
     return objective.text
 
 
-def _read_device(loading: Loading) -> Device:
-    channels = loading.root.get("channels")
-    return Device(channels.value if channels else None)
-
-
-def _channels(scenario: Scenario) -> int | None:
-    return scenario.sites.device.channels
-
-
-def _compare_channels(old: Scenario, new: Scenario) -> Iterator[Change]:
-    channels = (_channels(side) or "unlimited" for side in (old, new))
-    return single("channels", "currents that a new PMU measures", *channels)
-
-
-def _describe_channels(scenario: Scenario) -> Iterator[Assumption]:
-    if channels := _channels(scenario):
-        yield "Channels", f"each new PMU measures up to {plural(channels, 'circuit')}"
-
-
 BUDGET = _strategy_section("budget", _read_budget, price)
 OBJECTIVE = _strategy_section("objective", _read_objective, lambda scenario, name: name)
-CHANNELS = Section(
-    "channels",
-    "sites.device",
-    _read_device,
-    _channels,
-    _compare_channels,
-    describe=_describe_channels,
-)

@@ -1,0 +1,66 @@
+"""The bill of materials. It is priced from the scenario's own amounts, as a check on the cost."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import reduce
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from pmuplan.scenario.model import EXACT, Placement, Scenario
+
+
+class Material(NamedTuple):
+    """So many of one thing at one price."""
+
+    kind: Literal["model", "wiring", "substation"]
+    model: str | None
+    price: Decimal
+    quantity: int
+    is_quoted: bool = False
+
+    @property
+    def cost(self) -> Decimal:
+        return EXACT.multiply(self.price, self.quantity)
+
+
+def bill_of_materials(scenario: Scenario, before: Placement, after: Placement) -> list[Material]:
+    """What the visits that lead from one placement to the other buy."""
+    grid, sites, costs = scenario.grid, scenario.sites, scenario.costs
+    work = after.only(after.beyond(before))
+    bought, quoted = sites.new_models(work), costs.quoted(grid)
+    bill = []
+    for model, counts in zip(sites.catalogue, bought.T, strict=True):
+        prices, which = costs.of_model(model).pmu_prices(grid)
+        at_price = Counter[tuple[bool, Decimal]]()
+        for bus in np.flatnonzero(counts).tolist():
+            price = prices[which[bus]]
+            assert price is not None
+            at_price[bool(quoted[bus]), price] += int(counts[bus])
+        bill += [
+            Material("model", model.name, price, quantity, is_quoted)
+            for (is_quoted, price), quantity in sorted(at_price.items())
+        ]
+    wires = int(sites.new_currents(work)[~quoted].sum())
+    had, has = (set(grid.substation_index[side.sites].tolist()) for side in (before, after))
+    others = [
+        Material("wiring", None, costs.per_circuit, wires),
+        Material("substation", None, costs.per_substation, len(has - had)),
+    ]
+    return bill + [material for material in others if material.cost]
+
+
+def total_of(bill: Iterable[Material]) -> Decimal:
+    return reduce(EXACT.add, (material.cost for material in bill), Decimal(0))
+
+
+def models_in(bill: Iterable[Material]) -> dict[str, int]:
+    """How many of each named model, whatever their prices."""
+    counts = Counter[str]()
+    for material in bill:
+        if material.model is not None:
+            counts[material.model] += material.quantity
+    return dict(counts)

@@ -1,0 +1,81 @@
+"""Seeded random catalogues, with relays, feeders and named circuits, against brute force."""
+
+from checks import seeds
+from oracle.catalogue import random_market, subsets
+
+import pmuplan
+
+
+def placement_of(market, plan):
+    """As the oracle writes it, from each device's own model and wires."""
+    sites, grid = [], plan.scenario.grid
+    for bus in plan.pmus:
+        wired, relays, devices = [], [], []
+        for pmu in plan.equipment.devices(grid.index[bus]):
+            wires = [(*sorted([bus, grid.ids[wire.to]]), wire.ckt) for wire in pmu.wires]
+            wired += wires
+            if pmu.new and "lines" in (model := market.models[pmu.model]):
+                assert (len(wires), pmu.feeders) == (1, 0)
+                relays.append((wires[0], pmu.model))
+            elif pmu.new:
+                assert len(wires) + pmu.feeders <= model.get("channels", 99)
+                devices.append(pmu.model)
+        assert len(wired) == len(set(wired))
+        sites.append((bus, frozenset(wired), tuple(relays), tuple(devices)))
+    return tuple(sites)
+
+
+def solvable_market(seed):
+    while True:
+        market = random_market(seed)
+        if not is_refused(market) and (best := market.best_score()):
+            return market, best
+        seed += 99_999
+
+
+def is_refused(market):
+    """A required site that can have no PMU is an error, and unusable spare channels a warning."""
+    for bus in market.required:
+        if not market.sites_at(bus):
+            return True
+    models = [name for name, model in market.models.items() if "lines" not in model]
+    spare_at = [bus for bus, (_, spare) in market.existing.items() if spare]
+    return not all(any(market.may_go(name, bus) for name in models) for bus in spare_at)
+
+
+@seeds(150)
+def test_the_plan_is_the_best_of_all_mixes(seed):
+    market, best = solvable_market(seed)
+    found = pmuplan.plan(pmuplan.load(market.scenario()))
+    placement, plan = placement_of(market, found), pmuplan.to_dict(found)
+    assert all(map(market.allows, placement))
+    assert (plan["status"], market.score(placement)) == ("optimal", best)
+    steps = {step["name"]: abs(step["value"]) for step in plan["steps"]}
+    assert list(steps)[-4:] == ["discouraged", "cost", "measurements", "pmus"]
+    assert list(steps.values()) == list(map(abs, best))
+    if market.phases:
+        check_first_phase(market, placement, plan["phases"][0])
+    if plan["to_finish"]:
+        check_price_to_finish(market, placement, plan["to_finish"])
+
+
+def check_first_phase(market, final, phase):
+    fleet = {bus: (bus, market.had(bus), (), ()) for bus in market.existing}
+    visits, (rule,) = {site[0]: site for site in final if site != fleet.get(site[0])}, market.phases
+
+    def score(buses):
+        after = tuple((fleet | {bus: visits[bus] for bus in buses}).values())
+        _, cost, _, pmus = market.merit(after)
+        if cost <= rule.get("budget", cost) and pmus <= rule.get("max_pmus", pmus):
+            return *(-part for part in market.coverage(after)), cost
+        return None
+
+    assert score(phase["add"]) == min(filter(None, map(score, subsets(list(visits)))))
+
+
+def check_price_to_finish(market, built, rest):
+    """What the plan has bought stays, so a small model cannot turn into a large one."""
+    whole = list(market.placements(built))
+    attainable = max(map(market.coverage, whole))
+    _, cost, *_ = min(market.merit(p) for p in whole if market.coverage(p) == attainable)
+    assert (rest["cost"], rest["proven"]) == (cost - market.merit(built)[1], True)
