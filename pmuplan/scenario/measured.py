@@ -22,7 +22,7 @@ def read_measured(
     """All that is asked, and the same by rule. Entries with one reason are one rule."""
     asked: list[tuple[tuple[int, str], list[Measurement]]] = []
     rules: dict[str, list[Measurement]] = defaultdict(list)
-    for found in select_ends(entries, "measure", selector):
+    for found in select_ends(entries, "measure", selector, "measured"):
         entry, ends = found.entry, found.entry.text_of("ends") or "either"
         circuits: dict[tuple[int, int], set[int]] = defaultdict(set)
         pairs = selector.grid.pair_of[found.circuits].tolist()

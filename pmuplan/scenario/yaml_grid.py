@@ -16,9 +16,11 @@ from pmuplan.grid.readers.source import Source
 from pmuplan.grid.spellings import warn_of_spellings
 from pmuplan.scenario.lines import read_lines
 from pmuplan.scenario.selection.buses import Selector
+from pmuplan.scenario.selection.circuits import with_rows
 from pmuplan.scenario.syntax.nodes import MAX_YAML_BYTES, Node, parse_yaml
 from pmuplan.scenario.syntax.schema import check_schema, check_version
 from pmuplan.scenario.syntax.spelling import respell
+from pmuplan.scenario.tables.reader import Tables
 
 _TEXT_FACTS = {"name": "names", "area": "areas", "substation": "substations"}
 _NUMBER_FACTS = ("kv", "lat", "lon", "mw")
@@ -48,12 +50,18 @@ def read_grid_file(source: Source, format: str | None = None) -> Grid:
     return replace(grid, reading=Reading(source.label, "YAML", grid.bus_count, len(grid.circuits)))
 
 
-def extend_grid(grid: Grid, section: Node, problems: Problems) -> Grid:
-    if buses := section.entries("buses"):
+def extend_grid(
+    grid: Grid, section: Node, problems: Problems, tables: Tables | None = None
+) -> Grid:
+    def entries(key: str) -> list[Node]:
+        selector = Selector(grid, problems, tables=tables)
+        return list(with_rows(section.entries(key), f"grid.{key}", selector))
+
+    if buses := entries("buses"):
         grid = _add_buses(grid, buses, problems)
-    if not section.entries("lines"):
+    if not (lines := entries("lines")):
         return grid
-    circuits = grid.circuits + read_lines(section.entries("lines"), Selector(grid, problems))
+    circuits = grid.circuits + read_lines(lines, Selector(grid, problems))
     return replace(grid, circuits=circuits).tidy()
 
 

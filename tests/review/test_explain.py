@@ -137,8 +137,8 @@ def test_each_reason_is_what_undoing_the_work_loses(level, inference):
     for site in plan.visits:
         undone = plan.placement.only(np.arange(30) != site) | scenario.sites.fleet
         left = simulate(scenario, undone)
-        unmeasured = scenario.requirements.measured & ~undone.measured
-        assert reasons.measured.get(site, []) == np.flatnonzero(unmeasured).tolist()
+        asked = scenario.requirements.measured
+        assert reasons.measured.get(site, []) == asked.pairs[~asked.met(undone)].tolist()
         assert reasons.only_view.get(site, []) == np.flatnonzero(~left.observed).tolist()
         named = {*reasons.backup.get(site, []), *reasons.only_view.get(site, [])}
         short = set(np.flatnonzero(left.reached < scenario.requirements.levels).tolist())

@@ -43,7 +43,7 @@ def read(loading: Loading) -> Grid:
         # Every bus would be reported as unknown.
         raise InputError(problems.sorted())
     whole = _whole_grid(loading, section)
-    loading.tables = Tables(document, loading.files, whole, problems)
+    loading.tables = loading.tables.for_grid(whole)
     naming = Naming()
     grid = _leave_out(whole, section, Selector(whole, problems, None, loading.tables, naming))
     if not grid.bus_count:
@@ -76,6 +76,9 @@ def _whole_grid(loading: Loading, section: Node) -> Grid:
     reading = (file, case, section.get("format"), section.get("encoding"))
     key = (*reading, *section.fields("columns").items())
     grid = document.once(key, problems, lambda found: _read_source(loading, section, found))
+    loading.tables = Tables(document, loading.files, grid, problems)
+    if any(entry.get("file") for key in ("buses", "lines") for entry in section.entries(key)):
+        return extend_grid(grid, section, problems, loading.tables)
     additions = (grid, section.get("buses"), section.get("lines"))
     return document.once(additions, problems, lambda found: extend_grid(grid, section, found))
 

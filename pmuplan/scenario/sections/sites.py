@@ -13,6 +13,7 @@ import numpy as np
 from pmuplan.arrays import Ints, flags_at
 from pmuplan.diagnostics import plural, quote, some
 from pmuplan.scenario.changes import LISTED, Change, per_bus
+from pmuplan.scenario.feeders import carry_feeders, feeders_by_bus, read_feeders, required_entries
 from pmuplan.scenario.matching import Matching
 from pmuplan.scenario.model import SITE_NAMES, Placement, Scenario, Site, Sites
 from pmuplan.scenario.section import Assumption, Loading, Section, present
@@ -50,15 +51,20 @@ def read(loading: Loading) -> Sites:
     # An existing PMU meets `required`, and the other rules govern what can still be added to it.
     complete = sites.existing & (sites.unwired == 0)
     claims: list[Claim] = []
+    required = selector.select(root, "sites", "required")
     for rule in (Site.DISCOURAGED, Site.FORBIDDEN, Site.REQUIRED):
         exempt = (sites.existing if rule == Site.REQUIRED else complete).tolist()
         claims += [
             (rule, replace(found, buses=[bus for bus in found.buses if not exempt[bus]]))
-            for found in selector.select(root, "sites", str(rule))
+            for found in (
+                required if rule == Site.REQUIRED else selector.select(root, "sites", str(rule))
+            )
         ]
     winners = settle(claims, selector, _one_requires)
     rules, origins = apply_claims(winners, np.zeros(len(selector.grid), dtype=np.int8))
-    return replace(sites, rules=rules, rule_origins=origins)
+    return replace(
+        sites, rules=rules, rule_origins=origins, feeders=read_feeders(required, selector)
+    )
 
 
 def _one_requires(one: Claim, other: Claim) -> bool:
@@ -139,7 +145,8 @@ def write(scenario: Scenario) -> dict[str, Any]:
         return {"measures": grid.ids_of(sites.fleet.measures(bus)), **spare}
 
     section = {"existing": bus_entries(grid, sites.existing, sites.fleet_origins, wiring)}
-    for rule in (Site.REQUIRED, Site.FORBIDDEN, Site.DISCOURAGED):
+    section["required"] = required_entries(sites)
+    for rule in (Site.FORBIDDEN, Site.DISCOURAGED):
         section[str(rule)] = bus_entries(grid, sites.rules == rule, sites.rule_origins)
     return present(section)
 
@@ -161,6 +168,7 @@ def carry(old: Sites, new: Sites, matching: Matching) -> Sites:
         fleet=Placement.counted(grid, existing, wired),
         spare=matching.by_bus(old.spare, new.spare),
         rules=matching.by_bus(old.rules, new.rules),
+        feeders=carry_feeders(old, new, matching),
     )
 
 
@@ -180,6 +188,7 @@ def compare(carried: Scenario, scenario: Scenario) -> Iterator[Change]:
     yield from per_bus("sites", grid, was, now, _wiring_text, "circuits measured at ")
     spare = [(side.spare * new.existing).tolist() for side in (old, new)]
     yield from per_bus("sites", grid, spare[0], spare[1], fact="spare channels at ")
+    yield from per_bus("sites", grid, feeders_by_bus(old), feeders_by_bus(new), fact="feeders at ")
     # A rule on additions has a meaning only where a circuit is left to wire.
     extensible = new.existing & (new.unwired > 0)
     rules = [(_rules_on_additions(side) * extensible).tolist() for side in (old, new)]

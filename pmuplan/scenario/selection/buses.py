@@ -22,6 +22,8 @@ from pmuplan.scenario.tables.reader import Tables
 
 _TEXT_FILTERS = {"area": "areas", "substation": "substations", "tag": "tags"}
 _FILTERS = ("kv", "min_kv", "max_kv", "min_mw", *_TEXT_FILTERS, "radial", "not")
+# These keys speak of one bus or circuit, so they cannot stand beside a table.
+_ONE_THING = ("bus", "id", "name", "from", "to", "ckt", "circuits", "r", "x")
 _RANGE = re.compile(r"[0-9]+ ?(?:[-–—~～:]|\.{2,3}|to) ?[0-9]+")
 # A suggestion searches every id, so a file full of unknown ones gets only a few.
 _MAX_SUGGESTIONS = 5
@@ -119,8 +121,12 @@ class Selector:
         return [selection for selection in written + rows if selection]
 
     def rows(self, entry: Node, purpose: str) -> list[Node]:
-        assert self._tables
-        if extra := [key for key in entry.fields() if key in ("bus", *_FILTERS)]:
+        if self._tables is None:
+            message = "a grid file cannot name a table"
+            remedy = "write its rows here, or name the table in the scenario's own `grid`"
+            self.problems.error("bad-selection", message, remedy, entry.place)
+            return []
+        if extra := [key for key in entry.fields() if key in (*_ONE_THING, *_FILTERS)]:
             message = f"{quote(entry)} has both `file` and `{extra[0]}`"
             remedy = "a table stands for all its rows: give each its own entry"
             self.problems.error("bad-selection", message, remedy, entry.place)

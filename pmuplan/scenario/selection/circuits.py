@@ -12,6 +12,7 @@ from pmuplan.arrays import Flags, Ints, flags_at
 from pmuplan.diagnostics import Place, plural, quote, some
 from pmuplan.scenario.selection.buses import Selector
 from pmuplan.scenario.selection.naming import circuit_ids
+from pmuplan.scenario.syntax.extends import TABLE_KEYS
 from pmuplan.scenario.syntax.nodes import Node
 
 
@@ -27,7 +28,13 @@ def read_line(entry: Node, selector: Selector) -> tuple[int, int, int] | None:
 def with_rows(entries: Iterable[Node], kind: str, selector: Selector) -> Iterator[Node]:
     """The entries, with each table replaced by its rows. `kind` says what the rows may hold."""
     for entry in entries:
-        yield from selector.rows(entry, kind) if entry.get("file") else [entry]
+        if entry.get("file"):
+            yield from selector.rows(entry, kind)
+        elif stray := [key for key in TABLE_KEYS if entry.get(key)]:
+            message = f"`{stray[0]}` is for a table, but this entry has no `file`"
+            selector.problems.error("bad-selection", message, "remove it", entry.place)
+        else:
+            yield entry
 
 
 class Tally:
@@ -106,9 +113,11 @@ class Ends:
     sides: Ints
 
 
-def select_ends(entries: Iterable[Node], purpose: str, selector: Selector) -> list[Ends]:
+def select_ends(
+    entries: Iterable[Node], purpose: str, selector: Selector, kind: str = "pairs"
+) -> list[Ends]:
     """What each entry of a list of pairs selects, a table's row by row."""
-    found = (_ends_of(entry, purpose, selector) for entry in with_rows(entries, "pairs", selector))
+    found = (_ends_of(entry, purpose, selector) for entry in with_rows(entries, kind, selector))
     return [ends for ends in found if ends]
 
 

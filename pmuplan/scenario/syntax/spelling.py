@@ -20,6 +20,7 @@ from pmuplan.scenario.syntax.schema import Rule, load_schema, types_of
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 
+_SELECTIONS = ("selection", "existing", "required", "priority")
 _WIDE_COMMAS = re.compile(r"[，、]")
 _COMMAS = re.compile(r"[,;，；、]")
 # Few people write 40.000 for forty, and in much of the world it is forty thousand.
@@ -139,9 +140,9 @@ def _as_list(node: Node, rule: Rule, path: tuple[str, ...]) -> Node:
         return node if is_edit else replace(node, value=[node])
     entry_kind = rule["items"].get("$ref", "").rpartition("/")[2]
     if node.text.lower().endswith(TABLE_SUFFIXES):
-        if entry_kind in ("selection", "existing", "priority"):
+        if entry_kind in (*_SELECTIONS, "bus", "line", "circuit", "pair", "measurement"):
             return replace(node, value=[replace(node, value={"file": node})])
-    elif entry_kind in ("selection", "existing", "priority", "text") or path[-1:] == ("remove",):
+    elif entry_kind in (*_SELECTIONS, "text") or path[-1:] == ("remove",):
         return replace(node, value=_pieces(node, _COMMAS))
     return node
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain
 
 from pmuplan.diagnostics import quote, refuse, some, suggest
 from pmuplan.grid.readers.source import Source
 from pmuplan.grid.readers.tables.files import Sheets, Table, sheets_of
 from pmuplan.grid.readers.tables.headers import GRID_HEADERS
 from pmuplan.scenario.syntax.nodes import Node
+from pmuplan.scenario.tables.circuit_rows import CIRCUIT_FIELDS, CIRCUIT_HEADERS
 from pmuplan.scenario.tables.price_column import price_columns
 from pmuplan.scenario.tables.wiring import lists_channels, wiring_field
 
@@ -21,6 +23,7 @@ _SYNONYMS = {
     "spare": "spare sparechannels freechannels 备用通道 空余通道 剩余通道 备用通道数 备用",
     "cost": "cost price quote quotation amount 报价 价格 费用 造价 成本 金额 单价",
     "phase": "phase",
+    "feeders": "feeders 馈线 馈线数",
 }
 HEADERS = {
     "bus": [title for title in GRID_HEADERS["id"] if title not in (*_COUNTERS, "no")]
@@ -40,13 +43,22 @@ FLEET_HEADERS = HEADERS | {
     "circuit": ["ckt", "cktid", "circuit", "circuitid", "circuitno", "回路号"],
 }
 NAMING = ("bus", "name", "substation")
-DETAILS = {"existing": ("measures", "spare"), "priorities": ("weight",), "by_bus": ("cost",)}
+DETAILS = {
+    "existing": ("measures", "spare"),
+    "priorities": ("weight",),
+    "by_bus": ("cost",),
+    "required": ("feeders",),
+}
 
 
 def find_table(source: Source, entry: Node, purpose: str, stated: Mapping[str, Node]) -> Table:
     """The sheet that is meant, with every column that it needs. `stated` is `entry`'s `columns`."""
     known = FLEET_HEADERS if purpose == "existing" else HEADERS
-    if stated.keys() & set(NAMING):  # then no other column may overrule it
+    if purpose in CIRCUIT_FIELDS:
+        known = {
+            key: (HEADERS | {**CIRCUIT_HEADERS})[key] for key in chain(*CIRCUIT_FIELDS[purpose])
+        }
+    elif stated.keys() & set(NAMING):  # then no other column may overrule it
         known = {key: known[key] for key in known if key not in ("bus", "name", "number")}
     table = _pick_sheet(sheets_of(source, known), entry, purpose)
     titles = some([quote(title) for title in table.header[1] if title], 12) or "none"
@@ -85,6 +97,8 @@ def _pick_sheet(sheets: Sheets, entry: Node, purpose: str) -> Table:
 
 
 def _lacks(table: Table, purpose: str) -> str | None:
+    if purpose in CIRCUIT_FIELDS:
+        return next((field for field in CIRCUIT_FIELDS[purpose][0] if not table.has(field)), None)
     if not any(map(table.has, (*NAMING, "number"))):
         return "bus"
     return (
@@ -104,6 +118,8 @@ def _with_cost_column(table: Table) -> Table:
 
 
 def used_columns(table: Table, purpose: str) -> dict[int, str]:
+    if purpose in CIRCUIT_FIELDS:
+        return {position: field for field, position in table.columns.items()}
     fields = [*NAMING, "kv", *DETAILS.get(purpose, ()), *["reason"] * (purpose != "by_bus")]
     if purpose == "existing" and (wiring := wiring_field(table)):
         fields += [wiring, "circuit" if lists_channels(table) else "phase"]

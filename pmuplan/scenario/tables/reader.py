@@ -20,6 +20,7 @@ from pmuplan.scenario.syntax.document import Document
 from pmuplan.scenario.syntax.nodes import Node, read_encoding
 from pmuplan.scenario.syntax.numbers import Currency, whole_if_so
 from pmuplan.scenario.tables.amounts import Amounts, bad_cell
+from pmuplan.scenario.tables.circuit_rows import CIRCUIT_FIELDS, check_units, facts_of
 from pmuplan.scenario.tables.columns import (
     DETAILS,
     NAMING,
@@ -41,7 +42,8 @@ from pmuplan.scenario.tables.wiring import (
 # Marks the entry for a row of a plan's own table, where a site may be listed before and after work.
 FROM_PLAN = "from plan"
 
-_LARGEST = {"spare": 10**6, "weight": 10**6, "cost": 10**15}
+_LARGEST = {"spare": 10**6, "feeders": 1000, "weight": 10**6, "cost": 10**15}
+_COUNTS = ("spare", "feeders")
 # What keeps a spreadsheet from running a cell as a formula.
 _GUARD = re.compile(r"^'(?=\s*[=+\-@＝＋－＠])")
 
@@ -65,6 +67,12 @@ class Tables:
         self._names = RowNames(grid, problems)
         self.readings: list[TableReading] = []
 
+    def for_grid(self, grid: Grid) -> Tables:
+        """The same record of readings, with rows that name the buses of another grid."""
+        tables = Tables(self._document, self._files, grid, self._problems)
+        tables.readings = self.readings
+        return tables
+
     def entries(self, entry: Node, purpose: str) -> list[Node]:
         """An entry for each row of `entry`'s file. `purpose` is the key of the list it is in."""
         options = [entry.get(key) for key in ("file", "sheet", "encoding")]
@@ -78,7 +86,10 @@ class Tables:
         except InputError as fault:
             self._problems.add(*fault.diagnostics)
             return []
-        shared = {key: entry.get(key) for key in ("reason", *DETAILS.get(purpose, ()))}
+        shared = {
+            key: entry.get(key)
+            for key in ("reason", "ends", "transformer", *DETAILS.get(purpose, ()))
+        }
         source = _Rows(table)
         entries = [_node(facts, source, row.line) for row, facts in rows]
         for node in entries:
@@ -92,11 +103,16 @@ class Tables:
         is_fleet, statuses = purpose == "existing", Statuses(table)
         rows: list[tuple[Cells, Facts]] = []
         doubted: dict[int, str] = {}
+        switched_out = 0
+        check_units(table)
         for line, cells in table.rows:
             row = Cells(table, line, [_GUARD.sub("", cell) for cell in cells])
             if self._is_total(row):
                 continue
             try:
+                if purpose.startswith("grid.") and not row.in_service:
+                    switched_out += 1
+                    continue
                 if state := statuses.against(row, strict=is_fleet):
                     doubted[line] = state
                 if not (state and is_fleet):
@@ -113,6 +129,7 @@ class Tables:
             for field, amounts in numbers.items()
             if amounts.multiple > 1
         ]
+        notes += [f"{switched_out:,} more out of service"] * bool(switched_out)
         if is_fleet:
             notes += [f"{len(doubted):,} left out by status"] * bool(doubted)
             if lists_channels(table):
@@ -166,8 +183,14 @@ class Tables:
         return simplified(first) in TOTALS and first not in self._grid.index
 
     def _facts(self, row: Cells, purpose: str, numbers: Mapping[str, Amounts]) -> Facts:
+        if purpose in CIRCUIT_FIELDS:
+            facts = facts_of(row, purpose)
+            # Where the grid is known, its buses may be named as loosely as in any other list.
+            for end in () if purpose.startswith("grid.") else ("from", "to"):
+                facts[end] = self._grid.ids[self._names.bus(row, {"bus": row.typed(end)})]
+            return facts
         bus = self._bus(row)
-        facts: Facts = {"bus": self._grid.ids[bus]}
+        facts = {"bus": self._grid.ids[bus]}
         if reason := _reason(row, purpose):
             facts["reason"] = reason
         for field, amounts in numbers.items():
@@ -200,9 +223,9 @@ def _reason(row: Cells, purpose: str) -> str:
 
 
 def _in_range(number: Any, row: Cells, field: str) -> Any:
-    if 0 <= number <= _LARGEST[field] and (field != "spare" or isinstance(number, int)):
+    if 0 <= number <= _LARGEST[field] and (field not in _COUNTS or isinstance(number, int)):
         return number
-    kind = "a whole number" if field == "spare" else "a number"
+    kind = "a whole number" if field in _COUNTS else "a number"
     remedy = f"write {kind} from 0 to {_LARGEST[field]:,}"
     raise bad_cell(row, field, f"is {quote(row.typed(field))}", remedy)
 

@@ -1,0 +1,39 @@
+"""The `feeders` of required sites: currents that are no circuit, such as generators'."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from pmuplan.arrays import flags_at
+from pmuplan.scenario.matching import Matching
+from pmuplan.scenario.model import Sites
+from pmuplan.scenario.selection.buses import Selection, Selector
+from pmuplan.scenario.selection.claims import settle
+from pmuplan.scenario.selection.entries import bus_entries
+
+
+def read_feeders(required: list[Selection], selector: Selector) -> dict[int, int]:
+    """An id beats a filter, and among filters the most feeders win."""
+    claims = [(node.value, found) for found in required if (node := found.entry.get("feeders"))]
+    return {bus: count for bus, (count, _) in sorted(settle(claims, selector).items()) if count}
+
+
+def required_entries(sites: Sites) -> list[Any]:
+    """An existing site meets its rule, so it is listed only for its feeders."""
+
+    def feeders(bus: int) -> dict[str, Any]:
+        return {"feeders": sites.feeders[bus]} if bus in sites.feeders else {}
+
+    listed = sites.required | flags_at(list(sites.feeders), len(sites.grid))
+    return bus_entries(sites.grid, listed, sites.rule_origins, feeders)
+
+
+def feeders_by_bus(sites: Sites) -> list[int]:
+    return [sites.feeders.get(bus, 0) for bus in range(len(sites.grid))]
+
+
+def carry_feeders(old: Sites, new: Sites, matching: Matching) -> dict[int, int]:
+    counts = matching.by_bus(np.array(feeders_by_bus(old)), np.array(feeders_by_bus(new)))
+    return {bus: count for bus, count in enumerate(counts.tolist()) if count}

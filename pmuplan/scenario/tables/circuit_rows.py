@@ -1,0 +1,90 @@
+"""Lists of circuits and pairs, and a grid's own buses and lines, from tables."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Any
+
+from pmuplan.diagnostics import quote, refuse, some
+from pmuplan.grid.model import MAX_KV, MAX_PARALLEL_CIRCUITS
+from pmuplan.grid.readers.tables.cells import Cells
+from pmuplan.grid.readers.tables.files import Table
+from pmuplan.grid.readers.tables.headers import GRID_HEADERS, Headers
+from pmuplan.scenario.syntax.spelling import matching_choice
+from pmuplan.scenario.tables.amounts import bad_cell
+
+# For each kind of list, the fields that its table needs and those that it may have.
+CIRCUIT_FIELDS = {
+    "lines": (("from", "to"), ("ckt", "circuits")),
+    "pairs": (("from", "to"), ("ckt", "reason")),
+    "measured": (("from", "to"), ("ckt", "ends", "reason")),
+    "grid.lines": (("from", "to"), ("ckt", "circuits", "transformer", "r", "x", "status")),
+    "grid.buses": (
+        ("id",),
+        ("name", "kv", "area", "substation", "lat", "lon", "mw", "tags", "virtual", "status"),
+    ),
+}
+CIRCUIT_HEADERS: Headers = {
+    **GRID_HEADERS,
+    "from": [*GRID_HEADERS["from"], "bus", "母线", "本侧母线"],
+    "to": [*GRID_HEADERS["to"], "farbus", "farend", "remotebus", "remoteend", "对侧母线"],
+    "ckt": ["ckt", "cktid", "circuitid", "circuit", "circuitno", "linecircuit", "回路号"],
+    "transformer": ["transformer", "istransformer", "xfrmr", "变压器"],
+    "r": ["r", "rpu", "resistance"],
+    "x": ["x", "xpu", "reactance"],
+    "mw": ["mw", "genmw", "pmax", "generation", "装机容量"],
+    "ends": ["ends"],
+}
+_RANGES = {
+    "kv": (0, MAX_KV),
+    "lat": (-90, 90),
+    "lon": (-180, 180),
+    "mw": (0, 10**9),
+    "r": (-(10**9), 10**9),
+    "x": (-(10**9), 10**9),
+    "circuits": (1, MAX_PARALLEL_CIRCUITS),
+}
+_NOT_PER_UNIT = re.compile(r"ohm|[\u03a9\u2126]|欧|%|/ ?km", re.IGNORECASE)
+
+
+def check_units(table: Table) -> None:
+    for position in (table.columns[field] for field in ("r", "x") if table.has(field)):
+        title = " ".join([table.header[1][position], *table.units[position : position + 1]])
+        if _NOT_PER_UNIT.search(title):
+            message, place = f"column {quote(title)} is not per unit", table.place(table.header[0])
+            raise refuse("bad-cell", message, "convert it to per unit on 100 MVA", place)
+
+
+def facts_of(row: Cells, kind: str) -> dict[str, Any]:
+    """The row, as the entry that YAML would give."""
+    needed, optional = CIRCUIT_FIELDS[kind]
+    facts: dict[str, Any] = {field: row.bus(field) for field in needed}
+    for field in (field for field in optional if field != "status" and row.typed(field)):
+        if field in _RANGES:
+            if not math.isnan(number := row.number(field)):
+                facts[field] = _in_range(number, row, field)
+        elif field in ("transformer", "virtual"):
+            facts[field] = row.flag(field, False)
+        elif field == "tags":
+            facts[field] = re.findall(r"[^,;，；、\s]+", row.typed(field))
+        elif field == "ends":
+            facts[field] = _ends(row)
+        else:
+            facts[field] = row.text(field)
+    return facts
+
+
+def _in_range(number: float, row: Cells, field: str) -> float:
+    (least, most), is_count = _RANGES[field], field == "circuits"
+    if least <= number <= most and (number.is_integer() or not is_count):
+        return int(number) if is_count else number
+    remedy = f"write a {'whole ' * is_count}number from {least:,} to {most:,}"
+    raise bad_cell(row, field, f"is {quote(row.typed(field))}", remedy)
+
+
+def _ends(row: Cells) -> str:
+    choices = ("either", "both", "from")
+    if choice := matching_choice(row.typed("ends"), choices):
+        return choice
+    raise bad_cell(row, "ends", f"is {quote(row.typed('ends'))}", f"write one of {some(choices)}")
