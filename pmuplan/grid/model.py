@@ -14,6 +14,7 @@ from pmuplan.arrays import Flags, Floats, Ints, Matrix, matrix_of
 from pmuplan.diagnostics import plural
 from pmuplan.grid.circuits import Circuits
 from pmuplan.grid.order import natural_key, natural_order
+from pmuplan.grid.topology import Topology
 
 __all__ = ["Grid", "Reading", "empty_grid", "natural_key", "natural_order"]
 
@@ -52,6 +53,8 @@ class Grid:
 
     Unknown facts are None or NaN. Build one with `tidy`, which sorts the buses and the circuits:
     that fixed order is what makes a plan independent of the order of the files.
+
+    If phases change the grid, it holds all that is ever there, and `years` says what is there when.
     """
 
     ids: Sequence[str]
@@ -67,6 +70,7 @@ class Grid:
     circuits: Circuits
     aliases: Mapping[str, str] = field(default_factory=dict)  # a further id -> the id of its bus
     reading: Reading | None = None
+    years: tuple[Topology, ...] = ()  # today's and then each changed one; none if nothing changes
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -80,6 +84,31 @@ class Grid:
         index = dict(zip(self.ids, range(len(self)), strict=True))
         merged = {alias: index[kept] for alias, kept in self.aliases.items() if kept in index}
         return {**merged, **index} if merged else index
+
+    @cached_property
+    def today(self) -> Topology:
+        everything = np.ones(len(self), dtype=bool), np.ones(len(self.circuits), dtype=bool)
+        return self.years[0] if self.years else Topology(*everything)
+
+    @property
+    def last(self) -> Topology:
+        """The grid that the plan is for."""
+        return self.years[-1] if self.years else self.today
+
+    def connected_as(self, topology: Topology) -> Grid:
+        """With just the circuits in service. Buses keep their indices, and circuits their order."""
+        if topology.circuits.all():
+            return self
+        return replace(self, circuits=self.circuits.only(topology.circuits), years=())
+
+    def as_of(self, topology: Topology) -> Grid:
+        """As a grid by itself, with indices of its own: for its size, or to write it."""
+        if not self.years:
+            return self
+        return replace(self.connected_as(topology), years=()).tidy(topology.buses)
+
+    def degree_in(self, topology: Topology) -> Ints:
+        return np.bincount(self.circuits.ends[topology.circuits].ravel(), minlength=len(self))
 
     @cached_property
     def real(self) -> Flags:

@@ -15,6 +15,7 @@ import numpy as np
 
 from pmuplan.arrays import Flags, Matrix, flags_at, lists_of, matrix_of
 from pmuplan.grid.model import Grid
+from pmuplan.grid.topology import Topology
 from pmuplan.observability.elimination import (
     PRIME,
     Coefficients,
@@ -61,9 +62,14 @@ class Equations:
     Admittances are in general position or, with `alike`, the same for every circuit.
     """
 
-    def __init__(self, grid: Grid, rules: InferenceRules, alike: bool = False) -> None:
-        self._grid, self._is_metered, self._alike = grid, rules.flow_meters, alike
-        self._meters = grid.count_by_pair(rules.flow_meters)
+    def __init__(
+        self, whole: Grid, topology: Topology, rules: InferenceRules, alike: bool = False
+    ) -> None:
+        self._grid = grid = whole.connected_as(topology)
+        # For each circuit of the whole grid, its index among those in service, or -1.
+        self._in_service = np.where(topology.circuits, np.cumsum(topology.circuits) - 1, -1)
+        self._is_metered, self._alike = rules.flow_meters[topology.circuits], alike
+        self._meters = grid.count_by_pair(self._is_metered)
         self.together = rules.together
         centres = np.flatnonzero(rules.zero_injection & (grid.degree > 0))
         metered = np.flatnonzero(self._meters)
@@ -111,10 +117,25 @@ class Equations:
         """The zero-injection bus of an equation; None for a flow meter."""
         return self.centres[equation] if equation < len(self.centres) else None
 
+    def spoilers(self, inferred: dict[int, int], blocks: list[Block]) -> Flags:
+        """The circuits whose loss may spoil an equation that these buses rest on."""
+        grid, centres = self._grid, np.array(self.centres, dtype=np.int64)
+        jointly = [n for block in blocks for n in block.equations if n < len(centres)]
+        spoils = flags_at(centres[jointly], len(grid))[grid.pairs].any(axis=1) | (self._meters > 0)
+        # Rule 3 still gives its bus when the equation loses any other member but the last.
+        bus, equation = np.array(list(inferred.items()), dtype=np.int64).reshape(-1, 2).T
+        gives = np.full(len(grid), -1)
+        gives[centres[equation[equation < len(centres)]]] = bus[equation < len(centres)]
+        given = gives[grid.pairs]
+        alone = (given >= 0) & (grid.neighbour_count[grid.pairs] == 1)
+        spoils |= ((given == grid.pairs[:, ::-1]) | alone).any(axis=1)
+        return np.append(spoils[grid.pair_of], False)[self._in_service]
+
     def damage(self, circuits: Iterable[int]) -> Damage:
         by_pair: dict[int, list[int]] = {}
-        for circuit in circuits:
-            by_pair.setdefault(int(self._grid.pair_of[circuit]), []).append(circuit)
+        for circuit in map(self._in_service.item, circuits):
+            if circuit >= 0:
+                by_pair.setdefault(int(self._grid.pair_of[circuit]), []).append(circuit)
         members: dict[int, Sequence[int]] = {}
         for pair, lost in by_pair.items():
             if pair in self._at_meter and self._meters[pair] == self._is_metered[lost].sum():

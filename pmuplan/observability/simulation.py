@@ -1,33 +1,87 @@
-"""What a placement observes, with everything in service and under each outage."""
+"""What a placement observes, with everything in service, in each state and under each outage."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from pmuplan.arrays import Flags, Ints, Matrix, entries_among, flags_at, matrix_of, row_of_entries
+from pmuplan.grid.topology import Topology
 from pmuplan.observability.inference import INTACT, Block, Damage, Equations
 from pmuplan.observability.outages import Failure, Outages
-from pmuplan.scenario.model import Level, Placement, Scenario
+from pmuplan.scenario.model import Level, Placement, Requirements, Scenario, State
 
 
 class Simulator:
-    """What all simulations of one scenario share. For `alike`, see `Equations`."""
+    """What all simulations share of one grid: the last, or another `topology`.
 
-    def __init__(self, scenario: Scenario, alike: bool = False) -> None:
-        self.scenario = scenario
-        rules = scenario.inference
-        self.equations = Equations(scenario.grid, rules, alike) if rules.apply else None
+    Each state has a simulator of its own, which `states` makes. For `alike`, see `Equations`.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        topology: Topology | None = None,
+        alike: bool = False,
+        state: State | None = None,
+    ) -> None:
+        self.scenario, self.state, self._alike = scenario, state, alike
+        self.year = topology or scenario.grid.last  # without regard to the state
+        self.topology = self.year.without(state.open) if state else self.year
+
+    @cached_property
+    def equations(self) -> Equations | None:
+        grid, rules = self.scenario.grid, self.scenario.inference
+        return Equations(grid, self.topology, rules, self._alike) if rules.apply else None
 
     @cached_property
     def outages(self) -> Outages:
+        """The same on every grid and in every state. To lose what is out changes nothing."""
         return Outages(self.scenario)
+
+    @cached_property
+    def states(self) -> dict[State, Simulator]:
+        found = {}
+        for state in () if self.state else self.scenario.states:
+            found[state] = Simulator(self.scenario, self.year, self._alike, state)
+            found[state].outages = self.outages
+        return found
+
+    @cached_property
+    def bears_on(self) -> Ints:
+        """For each bus, the highest level on which this grid, or this state, has a say."""
+        if self.state is None:
+            return self.topology.buses * np.int8(Level.PMU_N_1)
+        return (self.scenario.grid.degree_in(self.topology) > 0) * np.int8(self.state.up_to)
+
+    @cached_property
+    def touched(self) -> Flags:
+        """The buses at which the state opens a circuit. No other loses a sighting by it."""
+        grid = self.scenario.grid
+        opened = np.flatnonzero(self.year.circuits & ~self.topology.circuits)
+        return flags_at(grid.circuits.ends[opened].ravel(), len(grid))
+
+    @cached_property
+    def requirements(self) -> Requirements:
+        """The scenario's, as far as they hold on this grid and in this state."""
+        asked, grid = self.scenario.requirements, self.scenario.grid
+        if grid.years and not self.state:
+            counted = self.year.circuits & grid.last.circuits
+            rules = {name: rule.among(counted) for name, rule in asked.measured_rules.items()}
+            asked = replace(asked, measured=asked.measured.among(counted), measured_rules=rules)
+        if grid.years or self.state:
+            asked = replace(asked, levels=np.minimum(asked.levels, self.bears_on))
+        return asked
 
     def simulate(self, placement: Placement) -> Simulation:
         return Simulation(self, placement)
+
+    def elsewhere(self, topology: Topology) -> Simulator:
+        return self if topology is self.topology else Simulator(self.scenario, topology)
 
     @cached_property
     def at_most(self) -> Simulation:
@@ -36,17 +90,23 @@ class Simulator:
 
 
 class Simulation:
-    """Each outage is worked out from the intact state, so it visits only the buses it touches."""
+    """Each outage is worked out from the intact state, so it visits only the buses it touches.
+
+    `reached` takes every state into account. All else speaks of one `topology`: the plain grid,
+    or the state that `in_state` was asked for.
+    """
 
     def __init__(self, simulator: Simulator, placement: Placement) -> None:
         self.simulator, self.placement = simulator, placement
         self.scenario, self.equations = simulator.scenario, simulator.equations
+        self.topology, self.working = simulator.topology, placement.within(simulator.topology)
         self.grid = grid = placement.grid
+        self._elsewhere: dict[Topology, Simulation] = {}
 
         # A sighting is a site and a bus that it sees: its own (rule 1), or by a wire (rule 2).
-        own, ends = np.flatnonzero(placement.sites), grid.circuits.ends
-        self._site = np.append(own, ends[placement.wired])
-        self._seen = np.append(own, ends[:, ::-1][placement.wired])
+        own, ends = np.flatnonzero(self.working.sites), grid.circuits.ends
+        self._site = np.append(own, ends[self.working.wired])
+        self._seen = np.append(own, ends[:, ::-1][self.working.wired])
 
         self.observed: Flags = flags_at(self._seen, len(grid))
         self.inferred: dict[int, int] = {}  # bus -> the equation that observes it, by rule 3 or 4
@@ -63,6 +123,26 @@ class Simulation:
     @property
     def outages(self) -> Outages:
         return self.simulator.outages
+
+    @property
+    def requirements(self) -> Requirements:
+        return self.simulator.requirements
+
+    def on(self, simulator: Simulator) -> Simulation:
+        """The same placement on that simulator's grid."""
+        if simulator.topology is self.topology:
+            return self
+        if simulator.topology not in self._elsewhere:
+            self._elsewhere[simulator.topology] = simulator.simulate(self.placement)
+        return self._elsewhere[simulator.topology]
+
+    def in_state(self, state: State | None) -> Simulation:
+        """The same placement on the same grid, with the state's circuits open."""
+        if state is None:
+            return self
+        # Without equations it is so quickly made that it is not worth keeping.
+        simulator = self.simulator.states[state]
+        return self.on(simulator) if self.equations else simulator.simulate(self.placement)
 
     @cached_property
     def joint(self) -> list[int]:
@@ -107,8 +187,8 @@ class Simulation:
         return {subjects[position]: buses for position, buses in found.items()}
 
     @cached_property
-    def reached(self) -> Ints:
-        """The highest level that each bus has."""
+    def reached_here(self) -> Ints:
+        """The highest level that each bus has in this one topology."""
         reached = np.full(len(self.grid), Level.PMU_N_1, dtype=np.int8)
         levels = self.outages.levels[row_of_entries(self.dark)]
         for level in (Level.PMU_N_1, Level.LINE_N_1):
@@ -116,11 +196,48 @@ class Simulation:
         reached[~self.observed] = Level.NONE
         return reached
 
+    @cached_property
+    def reached(self) -> Ints:
+        """The highest level that each bus has, in the plain grid and in each state."""
+        return self._least_over_states(Level.PMU_N_1)
+
     def reached_as_far_as(self, targets: Ints) -> Ints:
         """Enough to compare with the targets: outages are simulated only if one asks for that."""
-        return (
-            self.reached if targets.max(initial=0) > Level.NORMAL else self.observed.astype(np.int8)
-        )
+        if targets.max(initial=0) > Level.NORMAL:
+            return self.reached
+        return self._least_over_states(Level.NORMAL)
+
+    def reached_in(self, state: State | None, highest: Level = Level.PMU_N_1) -> Ints:
+        """Each bus's level in one state, or in the plain grid. It may stop at the `highest`."""
+        if state is None:
+            return self.reached_here if highest > Level.NORMAL else self.observed.astype(np.int8)
+        if self.equations:
+            return self.in_state(state).reached_in(None, highest)
+        # Without equations a bus rests on its own sightings, so only those of a few are simulated.
+        simulator, placement = self.simulator.states[state], self.placement
+        near = simulator.touched
+        wired = placement.wired & near[self.grid.circuits.ends[:, ::-1]]
+        nearby = simulator.simulate(Placement(self.grid, placement.sites & near, wired))
+        return np.where(near, nearby.reached_in(None, highest), self.reached_in(None, highest))
+
+    @cached_property
+    def limiting_states(self) -> dict[int, State]:
+        """For each bus that has more in the plain grid than it `reached`, a state to blame."""
+        found: dict[int, State] = {}
+        unexplained = self.reached < self.reached_here
+        for state, simulator in self.simulator.states.items() if unexplained.any() else ():
+            there = self.reached_in(state, state.up_to)
+            blamed = unexplained & (there == self.reached) & (there < simulator.bears_on)
+            found |= dict.fromkeys(np.flatnonzero(blamed).tolist(), state)
+            unexplained &= ~blamed
+        return found
+
+    def _least_over_states(self, highest: Level) -> Ints:
+        least = self.reached_in(None, highest)
+        for state, simulator in self.simulator.states.items():
+            there = self.reached_in(state, min(highest, state.up_to))
+            least = np.where(there < simulator.bears_on, np.minimum(least, there), least)
+        return least
 
     @contextmanager
     def during(self, number: int | None) -> Iterator[set[int]]:
@@ -140,7 +257,7 @@ class Simulation:
     def _unseen(self) -> Matrix:
         """Outage by bus: those that lose every sighting."""
         outages, size, count = self.outages, len(self.grid), len(self._seen)
-        each, circuits = np.arange(count), self.placement.wired.nonzero()[0]
+        each, circuits = np.arange(count), self.working.wired.nonzero()[0]
         by_wire = each[count - len(circuits) :]
         taken = outages.circuits @ matrix_of(circuits, by_wire, (len(self.grid.circuits), count))
         taken += outages.sites @ matrix_of(self._site, each, (size, count))
@@ -162,23 +279,7 @@ class Simulation:
     def _outages_that_matter(self) -> Ints:
         """Those that take a bus's last sighting, or that may spoil an equation in use."""
         assert self.equations
-        grid, centres = self.grid, np.array(self.equations.centres, dtype=np.int64)
-        jointly = [
-            equation
-            for block in self.blocks
-            for equation in block.equations
-            if equation < len(centres)
-        ]
-        spoils = flags_at(centres[jointly], len(grid))[grid.pairs].any(axis=1)
-        spoils |= grid.count_by_pair(self.scenario.inference.flow_meters) > 0
-        # Rule 3 still gives its bus when the equation loses any other member but the last.
-        bus, equation = np.array(list(self.inferred.items()), dtype=np.int64).reshape(-1, 2).T
-        gives = np.full(len(grid), -1)
-        gives[centres[equation[equation < len(centres)]]] = bus[equation < len(centres)]
-        given = gives[grid.pairs]
-        alone = (given >= 0) & (grid.neighbour_count[grid.pairs] == 1)
-        spoils |= ((given == grid.pairs[:, ::-1]) | alone).any(axis=1)
-        matters = self.outages.circuits @ spoils[grid.pair_of] > 0
+        matters = self.outages.circuits @ self.equations.spoilers(self.inferred, self.blocks) > 0
         matters |= self.outages.kinds == Failure.GROUP
         return np.flatnonzero(matters | np.diff(self._unseen.indptr))
 
@@ -209,5 +310,15 @@ class Simulation:
             self._dark -= suspects
 
 
-def simulate(scenario: Scenario, placement: Placement) -> Simulation:
-    return Simulator(scenario).simulate(placement)
+def simulate(
+    scenario: Scenario,
+    placement: Placement,
+    topology: Topology | None = None,
+    state: State | None = None,
+) -> Simulation:
+    """On the last grid, or on `scenario.grid.today` or `scenario.topology_of(phase_name)`.
+
+    A plan has these already: `plan.today`, each phase's `after`, and `plan.simulation`. Each of
+    them gives a state's by `in_state(state)`, for a state of `scenario.states`.
+    """
+    return Simulator(scenario, topology).simulate(placement).in_state(state)

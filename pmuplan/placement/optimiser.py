@@ -7,7 +7,6 @@ from dataclasses import replace
 from decimal import Decimal
 
 from pmuplan.arrays import Flags, flags_at
-from pmuplan.observability.simulation import Simulator
 from pmuplan.placement.check.verification import Check, failed_check
 from pmuplan.placement.earlier import Earlier
 from pmuplan.placement.formulation.objective import placement_objective
@@ -29,7 +28,7 @@ class Optimiser:
         self, scenario: Scenario, earlier: Earlier | None = None, pinned: int | None = None
     ) -> None:
         self.scenario, self._given = scenario, (earlier, pinned)
-        self.requirements, self.check = AllRequirements(Simulator(scenario)), Check(scenario)
+        self.requirements, self.check = AllRequirements.of(scenario), Check(scenario)
         self._earlier = earlier.placement(scenario.sites) if earlier else None
         variables = Variables(scenario, earlier=self._earlier)
         self.objective = placement_objective(variables, self._earlier)

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from pmuplan.arrays import Flags, Floats, Ints, Matrix, flags_at
-from pmuplan.scenario.model import Level, Placement, Requirements, Scenario
+from pmuplan.observability.simulation import Simulator
+from pmuplan.scenario.model import Level, Placement, Requirements
 from pmuplan.solver import greedy_order
 
 # A first view of a bus is worth far more than a second.
@@ -14,19 +15,21 @@ _SECOND_VIEW = 1e-4
 
 
 def build_order(
-    scenario: Scenario, built: Placement, final: Placement, for_money: bool = False
+    simulator: Simulator, built: Placement, final: Placement, for_money: bool = False
 ) -> Ints:
     """The buses to visit: required sites first, then each time the one that sees most that is new.
 
     `for_money` weighs that against each visit's price, as a budget must.
     """
+    scenario, topology = simulator.scenario, simulator.topology
     parts, visits, required = [], final.beyond(built), scenario.sites.required
     price = scenario.prices.by_bus(final) + scenario.prices.opening + 1e-6
     divisor = price if for_money else 1 + 1e-6 * price / price.max()
     for group in (visits & required, visits & ~required):
         if group.any():
             after = built | final.only(group)
-            parts.append(_by_gain(scenario.requirements, built, after, group, divisor))
+            at_work = built.within(topology), after.within(topology)
+            parts.append(_by_gain(simulator.requirements, *at_work, group, divisor))
             built = after
     return np.concatenate(parts) if parts else np.zeros(0, dtype=np.int64)
 

@@ -31,7 +31,7 @@ class Phase:
     rule: PhaseRule = field(repr=False)
     buses: Ints = field(repr=False)
     charges: Ints = field(repr=False)  # for each of `buses`, in the unit of the prices
-    after: Simulation = field(repr=False)
+    after: Simulation = field(repr=False)  # on the phase's own grid
 
     @classmethod
     def of(
@@ -75,8 +75,9 @@ class Plan:
 
     @cached_property
     def today(self) -> Simulation:
-        """What the existing PMUs observe."""
-        return self.simulation.simulator.simulate(self.scenario.sites.fleet)
+        """What the existing PMUs observe, on today's grid."""
+        simulator = self.simulation.simulator.elsewhere(self.scenario.grid.today)
+        return simulator.simulate(self.scenario.sites.fleet)
 
     @property
     def attainable(self) -> Ints:

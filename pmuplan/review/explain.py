@@ -132,9 +132,9 @@ def _changed(values: Ints, bus: int, value: int) -> Ints:
 
 
 def _dependents(simulation: Simulation, pmu: int) -> dict[int, Level]:
-    scenario, others = simulation.scenario, ~flags_at([pmu], len(simulation.grid))
+    levels, others = simulation.requirements.levels, ~flags_at([pmu], len(simulation.grid))
     left = simulation.simulator.simulate(simulation.placement.only(others)).reached
-    short = np.flatnonzero(left < np.minimum(scenario.requirements.levels, simulation.reached))
+    short = np.flatnonzero(left < np.minimum(levels, simulation.reached))
     return {bus: Level(left[bus]) for bus in short.tolist()}
 
 
@@ -148,12 +148,12 @@ def _alternative(
     if choice is None and scenario.strategy.budget is not None:
         return Alternative(obstacle="the budget cannot pay for it")
     if choice is None:
-        attainable = optimiser.requirements.simulator.at_most.reached
-        short = np.flatnonzero(attainable < scenario.requirements.levels).tolist()
+        at_most = optimiser.requirements.simulator.at_most
+        short = optimiser.requirements.buses_of(~optimiser.requirements.attainable)
         return Alternative(
             obstacle="the requirements cannot be met",
             short=tuple(short),
-            unmeasured=tuple(Measured(scenario, scenario.sites.everything).unmet_pairs()),
+            unmeasured=tuple(Measured.of(at_most).unmet_pairs()),
         )
     judge = Optimiser(plan.scenario)
     ours, theirs = judge.judge(plan.placement), judge.judge(choice.placement)

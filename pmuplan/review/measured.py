@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pmuplan.arrays import Flags, flags_at
-from pmuplan.observability.simulation import Simulation
+from pmuplan.observability.simulation import Simulation, Simulator
 from pmuplan.scenario.model import Placement, Requirements, Scenario
 from pmuplan.scenario.model.measured import EITHER, Measurements
 
@@ -36,9 +36,9 @@ def without_pairs(requirements: Requirements) -> Requirements:
 class Measured:
     """`required`, `wired` and `unmet` are flags by pair. Records are built when they are read."""
 
-    def __init__(self, scenario: Scenario, placement: Placement) -> None:
-        self._scenario, self._placement = scenario, placement
-        self._asked, grid = scenario.requirements.measured, scenario.grid
+    def __init__(self, simulator: Simulator, placement: Placement) -> None:
+        self._scenario, self._placement = simulator.scenario, placement
+        self._asked, grid = simulator.requirements.measured, placement.grid
         self._is_met = self._asked.met(placement)
         self.required = flags_at(self._asked.pairs, len(grid.pairs))
         self.unmet = flags_at(self._asked.pairs[~self._is_met], len(grid.pairs))
@@ -47,7 +47,7 @@ class Measured:
 
     @classmethod
     def of(cls, simulation: Simulation) -> Measured:
-        return cls(simulation.scenario, simulation.placement)
+        return cls(simulation.simulator, simulation.placement)
 
     @property
     def wired(self) -> Flags:

@@ -28,8 +28,8 @@ def cautions(simulation: Simulation) -> Iterator[Diagnostic]:
     """What a sound placement rests on that the real grid may not bear out."""
     scenario, grid = simulation.scenario, simulation.grid
     if scenario.inference.together and simulation.equations:
-        alike = Simulator(scenario, alike=True).simulate(simulation.placement)
-        levels = scenario.requirements.levels
+        alike = Simulator(scenario, simulation.topology, alike=True).simulate(simulation.placement)
+        levels = simulation.requirements.levels
         claimed = np.minimum(simulation.reached, levels)
         if ids := grid.ids_of(alike.reached_as_far_as(levels) < claimed):
             yield warning(

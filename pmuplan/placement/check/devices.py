@@ -22,7 +22,7 @@ def device_faults(sites: Sites, placement: Placement) -> dict[str, Flags]:
         if placement.relays is not None:
             stray |= (placement.relays == number) & ~(model.bays(grid) & allowed[ends])
     has_new = devices.any(axis=1) | (placement.relays_at > 0)
-    half_wired = has_new & (placement.wired_at < grid.degree)
+    half_wired = Placement.fully_wired(grid, has_new).beyond(placement)
     return {
         "has models where they may not go": misplaced,
         "has relays on circuits that lack one": flags_at(ends[stray], len(grid)),

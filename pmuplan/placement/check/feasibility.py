@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 from pmuplan.diagnostics import Diagnostic, InfeasibleError
-from pmuplan.observability.simulation import Simulator
 from pmuplan.placement.requirements import AllRequirements
 from pmuplan.scenario.model import Scenario
 
@@ -14,7 +13,7 @@ def check_feasible(
     scenario: Scenario, requirements: AllRequirements | None = None
 ) -> tuple[Diagnostic, ...]:
     """Raises `InfeasibleError`. With a budget, a shortfall is expected, so it returns warnings."""
-    found = out_of_reach(requirements or AllRequirements(Simulator(scenario)))
+    found = out_of_reach(requirements or AllRequirements.of(scenario))
     if found and scenario.strategy.budget is None:
         raise InfeasibleError(replace(obstacle, severity="error") for obstacle in found)
     return found

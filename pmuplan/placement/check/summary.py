@@ -28,7 +28,10 @@ class Standing:
 
 @dataclass(frozen=True)
 class Summary:
-    """`pmus` and `new_pmus` count devices, of which a site may have several."""
+    """`pmus` and `new_pmus` count devices, of which a site may have several.
+
+    What is new is counted whole. The rest is of the grid that the placement was simulated on.
+    """
 
     buses: int
     sites: int
@@ -62,24 +65,24 @@ class Summary:
 def summarise(simulation: Simulation) -> Summary:
     scenario, placement = simulation.scenario, simulation.placement
     sites, requirements = scenario.sites, AllRequirements(simulation.simulator)
-    unmet = requirements.each(requirements.short(simulation))
+    unmet, there = requirements.each(requirements.short(simulation)), simulation.topology.buses
     return Summary(
-        buses=simulation.grid.bus_count,
-        sites=int(placement.sites.sum()),
-        pmus=int(sites.pmus(placement).sum()),
+        buses=int((simulation.grid.real & there).sum()),
+        sites=int(simulation.working.sites.sum()),
+        pmus=int(sites.pmus(placement)[there].sum()),
         new_pmus=int(sites.new_pmus(placement).sum()),
         new_wires=int(placement.wired.sum() - sites.fleet.wired.sum()),
         cost=scenario.prices.cost(placement),
         currency=scenario.costs.currency,
-        measurements=placement.measurements,
-        sori=placement.sori,
+        measurements=simulation.working.measurements,
+        sori=simulation.working.sori,
         unmet={requirement.shortfall: requirement.count(own) for requirement, own, _ in unmet},
     )
 
 
 def standings(simulation: Simulation) -> list[Standing]:
     """One for each of normal, line-n-1 and pmu-n-1."""
-    requirements = simulation.scenario.requirements
+    requirements = simulation.requirements
     have = np.minimum(simulation.reached, requirements.levels)
     found = []
     for level in OBSERVED_LEVELS:

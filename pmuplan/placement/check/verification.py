@@ -10,7 +10,7 @@ import numpy as np
 
 from pmuplan.arrays import Flags
 from pmuplan.diagnostics import SolverError, solver_failure, some
-from pmuplan.observability.simulation import Simulator
+from pmuplan.grid.topology import Topology
 from pmuplan.placement.check.devices import device_faults
 from pmuplan.placement.materials import bill_of_materials, total_of
 from pmuplan.placement.requirements import AllRequirements
@@ -31,8 +31,8 @@ class Fault:
 class Check:
     """It simulates for itself, from the placement alone, and takes nothing from a search."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._requirements = scenario, AllRequirements(Simulator(scenario))
+    def __init__(self, scenario: Scenario, topology: Topology | None = None) -> None:
+        self._scenario, self._requirements = scenario, AllRequirements.of(scenario, topology)
         self.simulate = lru_cache(maxsize=2)(self._requirements.simulator.simulate)
 
     def short(self, placement: Placement) -> Flags:
@@ -63,8 +63,10 @@ class Check:
         sites, prices = self._scenario.sites, self._scenario.prices
         visited, bought = after.beyond(sites.fleet), sites.new_models(after)
         other_models = (bought != sites.new_models(final) * visited[:, None]).any(axis=1)
+        there = self._scenario.topology_of(rule.name).buses
         faults = {
             "strays from the plan": after.beyond(final) | before.beyond(after),
+            "visits a bus that is not there": after.beyond(before) & ~there,
             "leaves a site half built": (visited & final.beyond(after)) | other_models,
         }
         fault = self._first(faults) or self._unmet(after, promised)

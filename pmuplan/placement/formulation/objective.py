@@ -12,6 +12,7 @@ from math import gcd, lcm
 import numpy as np
 
 from pmuplan.arrays import Ints
+from pmuplan.grid.topology import Topology
 from pmuplan.placement.formulation.variables import Kind, Variables
 from pmuplan.scenario.model import EXACT, NO_MODEL, Placement, Prices, Sites, Unit
 from pmuplan.solver import NO_GROUP, Items, Score
@@ -119,7 +120,7 @@ def placement_objective(variables: Variables, earlier: Placement | None) -> Obje
     if scenario.strategy.objective == "weighted":
         middle = [_weighted_sum(variables, scenario.prices)]
     else:
-        middle = [_cost(variables, scenario.prices), _measurements(variables)]
+        middle = [_cost(variables, scenario.prices), _measurements(variables, scenario.grid.last)]
     if scenario.sites.has_catalogue:
         middle.append(Criterion("pmus", variables.pmus, partial(_new_pmus, scenario.sites)))
     criteria = [_discouraged(variables), *middle, _site_changes(variables, earlier)]
@@ -130,13 +131,17 @@ def placement_objective(variables: Variables, earlier: Placement | None) -> Obje
     return Objective(variables, tuple(criteria))
 
 
-def phase_objective(variables: Variables, earlier: Ints | None) -> Objective:
+def phase_objective(variables: Variables, earlier: Ints | None, topology: Topology) -> Objective:
     """Least cost; among equals, the buses that this phase had before, then most measurements."""
     fleet, signs = variables.sites.fleet, np.zeros(len(variables.grid), dtype=np.int64)
     if earlier is not None:
         signs[:], signs[earlier] = 1, -1
     visits = Criterion(_CHANGES, signs[variables.bus], partial(_sum_over_visits, signs, fleet))
-    criteria = (_cost(variables, variables.scenario.prices), visits, _measurements(variables))
+    criteria = (
+        _cost(variables, variables.scenario.prices),
+        visits,
+        _measurements(variables, topology),
+    )
     return Objective(variables, criteria)
 
 
@@ -150,12 +155,11 @@ def _cost(variables: Variables, prices: Prices) -> Criterion:
     return Criterion("cost", variables.price, prices.total, prices.opening, prices.unit)
 
 
-def _measurements(variables: Variables) -> Criterion:
-    voltages = variables.per_site(~variables.sites.existing)
-    currents = variables.per_wire(np.ones_like(variables.wire))
-    return Criterion(
-        "measurements", -(voltages + currents), _fewer_measurements, unit=Unit(Fraction(-1))
-    )
+def _measurements(variables: Variables, topology: Topology) -> Criterion:
+    voltages = variables.per_site(topology.buses & ~variables.sites.existing)
+    currents = variables.per_wire(np.ones_like(variables.wire) * topology.circuits[:, None])
+    fewer = partial(_fewer_measurements, topology)
+    return Criterion("measurements", -(voltages + currents), fewer, unit=Unit(Fraction(-1)))
 
 
 def _site_changes(variables: Variables, earlier: Placement | None) -> Criterion:
@@ -203,8 +207,8 @@ def _new_pmus(sites: Sites, placement: Placement) -> int:
     return int(sites.new_pmus(placement).sum())
 
 
-def _fewer_measurements(placement: Placement) -> int:
-    return -placement.measurements
+def _fewer_measurements(topology: Topology, placement: Placement) -> int:
+    return -placement.within(topology).measurements
 
 
 def _sum_over_sites(values: Ints, prices: Prices | None, opening: int, placement: Placement) -> int:
@@ -228,8 +232,8 @@ def paper_weights(prices: Prices) -> tuple[Ints, int, Fraction]:
     exact where that takes at most eleven digits, and are rounded to eleven otherwise.
     """
     grid, price = prices.sites.grid, prices.by_bus(prices.sites.everything)
-    degree = np.maximum(grid.degree, 1)
-    values, counts = np.unique(degree[grid.real], return_counts=True)
+    degree = np.maximum(grid.degree_in(grid.last), 1)
+    values, counts = np.unique(degree[grid.real & grid.last.buses], return_counts=True)
     inverse_sum = sum(map(Fraction, counts.tolist(), values.tolist()))
     k_over_n = Fraction(int(price[price > 0].min()) if price.any() else 1) / inverse_sum
     kinds, which = np.unique(np.column_stack([price, degree]), axis=0, return_inverse=True)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from pmuplan.arrays import Flags, Ints
+from pmuplan.grid.topology import Topology
 from pmuplan.observability.simulation import Simulation, Simulator
 from pmuplan.placement.formulation.rows import Rows, stack
 from pmuplan.placement.formulation.variables import Variables
@@ -17,7 +18,7 @@ from pmuplan.placement.requirements.levels import Levels
 from pmuplan.placement.requirements.measured import MeasuredPairs
 from pmuplan.placement.requirements.protocol import NO_NEED, Name, Needs, Requirement, Tightening
 from pmuplan.placement.requirements.required_sites import RequiredSites
-from pmuplan.scenario.model import Level
+from pmuplan.scenario.model import Level, Scenario
 from pmuplan.solver import Clock
 
 
@@ -25,17 +26,28 @@ def requirements_of(simulator: Simulator) -> list[Requirement]:
     levels = InferredLevels if simulator.equations else Levels
     return [
         levels(simulator),  # equations (8), (9) and (10)
-        RequiredSites(simulator.scenario),  # equation (7)
-        MeasuredPairs(simulator.scenario),
+        RequiredSites(simulator),  # equation (7)
+        MeasuredPairs(simulator),
+    ]
+
+
+def requirements_of_phases(scenario: Scenario) -> list[Requirement]:
+    """Without a budget, a placement must let each `reach` phase reach its level on its own grid."""
+    levels = InferredLevels if scenario.inference.apply else Levels
+    return [
+        levels(Simulator(scenario, topology), rule)
+        for rule in scenario.phase_rules
+        if rule.reach and scenario.strategy.budget is None
+        if (topology := scenario.topology_of(rule.name)) is not scenario.grid.last
     ]
 
 
 class AllRequirements:
     """A scenario's requirements as one, with their needs numbered one after another."""
 
-    def __init__(self, simulator: Simulator) -> None:
+    def __init__(self, simulator: Simulator, further: Sequence[Requirement] = ()) -> None:
         self.simulator, self.scenario = simulator, simulator.scenario
-        self._all = requirements_of(simulator)
+        self._all = [*requirements_of(simulator), *further]
         self.is_lazy = any(requirement.is_lazy for requirement in self._all)
         parts = [requirement.needs for requirement in self._all]
         self._first: list[int] = np.cumsum([0, *map(len, parts[:-1])]).tolist()
@@ -50,6 +62,12 @@ class AllRequirements:
         )
         self.everything: Flags = np.ones(len(self.needs), dtype=bool)
 
+    @classmethod
+    def of(cls, scenario: Scenario, topology: Topology | None = None) -> AllRequirements:
+        """All that a plan must meet or, given a phase's topology, just what counts on that."""
+        further = () if topology else requirements_of_phases(scenario)
+        return cls(Simulator(scenario, topology), further)
+
     def each(self, needs: Flags) -> Iterator[tuple[Requirement, Flags, int]]:
         """Each requirement that has any of these needs, with its share and its first number."""
         for requirement, first in zip(self._all, self._first, strict=True):
@@ -59,6 +77,11 @@ class AllRequirements:
     def name(self, need: int) -> Name:
         position = int(np.searchsorted(self._first, need, side="right")) - 1
         return self._all[position].name(need - self._first[position])
+
+    def buses_of(self, needs: Flags) -> list[int]:
+        """Those whose levels are among these needs."""
+        levels = np.flatnonzero(needs & (self.needs.level > Level.NONE)).tolist()
+        return sorted({self.name(need).buses[0] for need in levels})
 
     def short(self, simulation: Simulation, wanted: Flags | None = None) -> Flags:
         short = ~self.everything

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -35,17 +36,22 @@ class Fort:
 
 
 class FortFinder:
+    """For one topology: the plain grid, or one state."""
+
     def __init__(self, variables: Variables, simulation: Simulation) -> None:
         assert simulation.equations
         self._variables, self._simulation = variables, simulation
         self._equations, self._site_of = simulation.equations, variables.sites_as_list
-        # These are skipped whatever is built, as they are outside an area under study.
-        self._skipped = simulation.simulator.at_most.skipped
+
+    @cached_property
+    def _skipped(self) -> set[int]:
+        """The equations that are skipped whatever is built, as outside an area under study."""
+        return self._simulation.simulator.at_most.skipped
 
     def find(self, targets: Ints, each_bus: bool) -> Generator[Fort, None, None]:
         """Forts that show why buses fall short: one for `each_bus`, or just small ones."""
         simulation = self._simulation
-        reached = simulation.reached_as_far_as(targets)
+        reached = simulation.reached_in(None, Level(targets.max()))
         short = (reached < targets) & self._equations.inferable
         unobserved = np.flatnonzero(short & (reached == Level.NONE)).tolist()
         failures: dict[int | None, list[int]] = {None: unobserved}
@@ -97,9 +103,11 @@ class FortFinder:
 
     def _views(self, outage: int | None) -> Views:
         """Each circuit that is lost hands its place to the next one that is alike."""
-        variables, intact = self._variables, self._variables.views_as_lists
+        variables, simulation = self._variables, self._simulation
+        intact, in_service = self._intact, simulation.topology.circuits
         changed: dict[int, list[int]] = {}
-        for circuit in [] if outage is None else self._simulation.outages.circuits_of(outage):
+        lost = [] if outage is None else simulation.outages.circuits_of(outage)
+        for circuit in filter(in_service.item, lost):
             following = variables.following[circuit]
             for side, seen in enumerate(variables.grid.circuits.ends[circuit, ::-1].tolist()):
                 if (wire := int(variables.wire[circuit, side])) != NO_VARIABLE:
@@ -107,6 +115,18 @@ class FortFinder:
                 if following >= 0 and (wire := int(variables.wire[following, side])) != NO_VARIABLE:
                     changed.setdefault(seen, list(intact[seen])).append(wire)
         return lambda bus: changed[bus] if bus in changed else intact[bus]
+
+    @cached_property
+    def _intact(self) -> list[list[int]]:
+        """For each bus, its own site and the first wires along the circuits that are in service."""
+        variables, views = self._variables, list(self._variables.views_as_lists)
+        out = ~self._simulation.topology.circuits & (variables.scenario.preceding < 0)
+        wires, seen = variables.wire[out].ravel(), variables.grid.circuits.ends[out, ::-1].ravel()
+        for wire, bus in zip(wires.tolist(), seen.tolist(), strict=True):
+            if wire != NO_VARIABLE:
+                views[bus] = views[bus].copy()
+                views[bus].remove(wire)
+        return views
 
     def _under(
         self,

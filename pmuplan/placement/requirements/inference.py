@@ -7,14 +7,16 @@ from __future__ import annotations
 
 from contextlib import closing
 
-from pmuplan.arrays import Flags
+import numpy as np
+
+from pmuplan.arrays import Flags, Ints
 from pmuplan.observability.simulation import Simulation, Simulator
-from pmuplan.placement.formulation.rows import Rows
+from pmuplan.placement.formulation.rows import Rows, no_rows, stack
 from pmuplan.placement.formulation.variables import Variables
 from pmuplan.placement.requirements.forts import FortFinder
 from pmuplan.placement.requirements.levels import Levels
 from pmuplan.placement.requirements.matching import matching
-from pmuplan.placement.requirements.protocol import Tightening
+from pmuplan.placement.requirements.protocol import NO_NEED, Tightening
 from pmuplan.scenario.model import Level
 from pmuplan.solver import Clock
 
@@ -22,13 +24,15 @@ from pmuplan.solver import Clock
 class InferredLevels(Levels):
     is_lazy = True
 
-    def __init__(self, simulator: Simulator) -> None:
-        super().__init__(simulator)
-        assert simulator.equations
-        self._inferable = simulator.equations.inferable[self.bus]  # by need
-
     def rows(self, variables: Variables, wanted: Flags, may_fall_short: bool = False) -> Rows:
-        return super().rows(variables, wanted & ~self._inferable, may_fall_short)
+        return stack(
+            [
+                self._rows_in(
+                    simulator, targets * ~_inferable(simulator), variables, may_fall_short
+                )
+                for simulator, targets in self._targets(wanted)
+            ]
+        )
 
     def sufficient_rows(self, variables: Variables, wanted: Flags) -> Rows:
         return super().rows(variables, wanted)
@@ -41,14 +45,34 @@ class InferredLevels(Levels):
         each: bool,
         clock: Clock,
     ) -> Rows:
+        plain, targets = simulation.on(self.simulator), self.highest(wanted)
+        parts = [self._fort_rows(variables, plain, targets, each, clock)]
+        # A fort of the plain grid is mostly one of each state too, and once is enough.
+        reached = plain.reached_in(None, Level(targets.max()))
+        for state, simulator in self.simulator.states.items():
+            if clock.is_up and any(map(len, parts)):
+                break
+            left = np.minimum(np.minimum(targets, reached), simulator.bears_on)
+            parts.append(self._fort_rows(variables, plain.in_state(state), left, each, clock))
+        return stack(parts)
+
+    def _fort_rows(
+        self, variables: Variables, simulation: Simulation, targets: Ints, each: bool, clock: Clock
+    ) -> Rows:
         finder, forts = FortFinder(variables, simulation), []
-        with closing(finder.find(self.highest(wanted), each)) as found:
+        with closing(finder.find(targets, each)) as found:
             for fort in found:
                 forts.append(fort)
                 if clock.is_up:
                     break
-        return finder.rows(forts, self.need)
+        is_borne = np.arange(len(Level))[:, None] <= simulation.simulator.bears_on
+        return finder.rows(forts, np.where(is_borne, self.need, NO_NEED)) if forts else no_rows()
 
     def tightening(self, variables: Variables, wanted: Flags, may_fall_short: bool) -> Tightening:
         observed, needs = self.highest(wanted) >= Level.NORMAL, self.need[Level.NORMAL]
         return matching(variables, self.simulator, observed, needs, may_fall_short)
+
+
+def _inferable(simulator: Simulator) -> Flags:
+    assert simulator.equations
+    return simulator.equations.inferable

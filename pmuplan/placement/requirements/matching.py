@@ -13,6 +13,7 @@ import numpy as np
 from pmuplan.arrays import Flags, Ints, flags_at, matrix_of, row_of_entries, widened
 from pmuplan.observability.simulation import Simulator
 from pmuplan.placement.formulation.rows import Rows
+from pmuplan.placement.formulation.sightings import Sightings
 from pmuplan.placement.formulation.variables import Variables
 from pmuplan.placement.requirements.levels import normal
 from pmuplan.placement.requirements.protocol import Name, Tightening
@@ -39,7 +40,8 @@ def matching(
     # The rules also observe other buses, such as star points, and each uses up an equation.
     follow = [] if may_fall_short else list(equations.infer(observed)[0])
     buses = np.flatnonzero((observed | flags_at(follow, len(observed))) & equations.inferable)
-    matrix = widened(normal(variables)[0], width) + matrix_of(bus, settles, (len(observed), width))
+    direct = normal(Sightings(variables, simulator.topology.circuits))[0]
+    matrix = widened(direct, width) + matrix_of(bus, settles, (len(observed), width))
     asked = np.flatnonzero(observed[buses])
     serves = matrix_of(asked, needs[buses[asked]], (len(buses), int(needs.max()) + 1))
     rows = Rows(matrix[buses], np.ones(len(buses), dtype=np.int64), serves)

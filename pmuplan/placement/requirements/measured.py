@@ -10,12 +10,11 @@ import numpy as np
 
 from pmuplan.arrays import Flags, matrix_of
 from pmuplan.diagnostics import Diagnostic, Place, error, some
-from pmuplan.observability.simulation import Simulation
+from pmuplan.observability.simulation import Simulation, Simulator
 from pmuplan.placement.formulation.rows import Rows
 from pmuplan.placement.formulation.variables import NO_VARIABLE, Variables
 from pmuplan.placement.requirements.obstacles import ONE_BY_ONE, banned
 from pmuplan.placement.requirements.protocol import Name, Needs, Requirement
-from pmuplan.scenario.model import Scenario
 from pmuplan.scenario.model.measured import EITHER, Measurement
 
 
@@ -23,8 +22,8 @@ class MeasuredPairs(Requirement):
     fault = "leaves circuits unmeasured"
     shortfall = ("pair", "unmeasured")
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._grid, self._asked = scenario.grid, scenario.requirements.measured
+    def __init__(self, simulator: Simulator) -> None:
+        self._grid, self._asked = simulator.scenario.grid, simulator.requirements.measured
         self.needs = Needs.before_levels(len(self._asked))
 
     def name(self, need: int) -> Name:

@@ -5,31 +5,36 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from pmuplan.arrays import lists_of
+from pmuplan.arrays import Ints, lists_of
 from pmuplan.diagnostics import Diagnostic, error, quote, some
 from pmuplan.observability.simulation import Simulation
-from pmuplan.scenario.model import Level, Placement, Site, Sites
+from pmuplan.scenario.model import Level, PhaseRule, Placement, Site, Sites
 
 # Up to this many obstacles get a message each. More are gathered by their cause.
 ONE_BY_ONE = 25
 
 
-def unreachable_levels(at_most: Simulation, short: list[int]) -> Iterator[Diagnostic]:
-    grid, requirements = at_most.grid, at_most.scenario.requirements
-    levels = requirements.levels
-    without_bans = at_most.simulator.simulate(Placement.fully_wired(grid, grid.real)).reached
+def unreachable_levels(
+    at_most: Simulation, levels: Ints, short: list[int], phase: PhaseRule | None
+) -> Iterator[Diagnostic]:
+    grid, requirements = at_most.grid, at_most.requirements
+    anywhere = Placement.fully_wired(grid, grid.real & grid.last.buses)
+    without_bans = at_most.simulator.simulate(anywhere | at_most.scenario.sites.fleet).reached
+    states = at_most.limiting_states
     alike: dict[tuple[object, ...], list[int]] = defaultdict(list)
     for bus in short:
-        kind = (requirements.asked_at(bus), levels[bus], at_most.reached[bus])
+        kind = (requirements.asked_at(bus), levels[bus], at_most.reached[bus], states.get(bus))
         alone = bus if len(short) <= ONE_BY_ONE else None
         alike[*kind, without_bans[bus] >= levels[bus], alone].append(bus)
     for (*_, bans_matter, _), buses in alike.items():
-        yield _describe(at_most, buses, bool(bans_matter))
+        yield _describe(at_most, buses, Level(levels[buses[0]]), bool(bans_matter), phase)
 
 
-def _describe(at_most: Simulation, buses: list[int], bans_matter: bool) -> Diagnostic:
-    grid, requirements = at_most.grid, at_most.scenario.requirements
-    need, reach = Level(requirements.levels[buses[0]]), Level(at_most.reached[buses[0]])
+def _describe(
+    at_most: Simulation, buses: list[int], need: Level, bans_matter: bool, phase: PhaseRule | None
+) -> Diagnostic:
+    grid, requirements = at_most.grid, at_most.requirements
+    reach, state = Level(at_most.reached[buses[0]]), at_most.limiting_states.get(buses[0])
     names = [
         quote(grid.ids[bus]) + (f" ({grid.names[bus]})" if grid.names[bus] else "") for bus in buses
     ]
@@ -37,17 +42,26 @@ def _describe(at_most: Simulation, buses: list[int], bans_matter: bool) -> Diagn
     cause = "no allowed site sees it"
     if reach:
         # Outages of circuits come first in the list, as their level does.
-        outage = at_most.outages.name(at_most.dark[:, buses[:1]].nonzero()[0].min())
+        outage = at_most.outages.name(at_most.in_state(state).dark[:, buses[:1]].nonzero()[0].min())
         cause = f"{'it' if len(buses) == 1 else names[0]} is dark if {outage} "
         cause += "fail" if outage.startswith(("both circuits", "all ")) else "fails"
     lower = f"list {'it' if len(buses) == 1 else 'them'} under requirements.{reach}"
+    if state:
+        cause = f"in state {quote(state.name)}, {cause}"
+        lower += f", or give the state `up_to: {reach}`" if reach else ""
+    if phase:
+        lower += ", or ask for less in that phase"
+    is_near, is_lasting = (grid.circuits.ends == buses[0]).any(axis=1), grid.last.buses[buses[0]]
     if bans_matter:
         around = {site for sites in lists_of(grid.adjacency[buses]) for site in sites}
         forbidden = banned(at_most.scenario.sites, sorted(around.union(buses)))
         remedy = f"allow a PMU at {forbidden or 'a forbidden site nearby'}, or {lower}"
+    elif (at_most.topology.circuits & ~grid.last.circuits)[is_near].any() or not is_lasting:
+        remedy = f"nothing new is built on what a later phase retires, so {lower}"
     else:
         remedy = f"too few real buses are joined to it: add a circuit to another bus, or {lower}"
-    message = f"{subject} {need} but can reach only {reach}: {cause}"
+    when = f" in phase {quote(phase.name)}" if phase else ""
+    message = f"{subject} {need}{when} but can reach only {reach}: {cause}"
     return error(
         "unreachable-level", message, remedy, requirements.asked_at(buses[0]), grid.ids_of(buses)
     )

@@ -5,19 +5,19 @@ from __future__ import annotations
 import numpy as np
 
 from pmuplan.arrays import Flags
-from pmuplan.observability.simulation import Simulation
+from pmuplan.observability.simulation import Simulation, Simulator
 from pmuplan.placement.formulation.rows import Rows
 from pmuplan.placement.formulation.variables import Variables
 from pmuplan.placement.requirements.protocol import Name, Needs, Requirement
-from pmuplan.scenario.model import Scenario
 
 
 class RequiredSites(Requirement):
     fault = "lacks required sites"
     shortfall = ("required site", "unbuilt")
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._buses = np.flatnonzero(scenario.sites.required)
+    def __init__(self, simulator: Simulator) -> None:
+        there = simulator.topology.buses & simulator.scenario.grid.last.buses
+        self._buses = np.flatnonzero(simulator.scenario.sites.required & there)
         self.needs = Needs.before_levels(len(self._buses))
 
     def name(self, need: int) -> Name:

@@ -55,7 +55,7 @@ def _first_visits(goal: Goal, final: Placement) -> Placement:
     scenario, built = goal.variables.scenario, goal.variables.placement(goal.built)
     assert goal.allowance
     money, pmus = goal.allowance.money, goal.allowance.pmus
-    order = build_order(scenario, built, final, for_money=money is not None)
+    order = build_order(goal.requirements.simulator, built, final, for_money=money is not None)
     if money is not None:
         order = order[np.cumsum(scenario.prices.charges(built, final, order)) <= money]
     if pmus is not None:

@@ -15,6 +15,7 @@ from pmuplan.scenario.model.scenario import (
     Strategy,
 )
 from pmuplan.scenario.model.sites import SITE_NAMES, Site, Sites
+from pmuplan.scenario.model.states import State
 from pmuplan.scenario.model.units import EXACT, MAX_DECIMALS, Unit
 
 __all__ = [
@@ -44,6 +45,7 @@ __all__ = [
     "Scenario",
     "Site",
     "Sites",
+    "State",
     "Strategy",
     "TableReading",
     "Unit",

@@ -42,6 +42,13 @@ class Measurements:
             found[one[:2]] = one
         return cls(tuple(found[key] for key in sorted(found)))
 
+    def among(self, circuits: Flags) -> Measurements:
+        """As far as they ask for these circuits."""
+        cut = (
+            one._replace(circuits=tuple(filter(circuits.item, one.circuits))) for one in self.each
+        )
+        return Measurements(tuple(one for one in cut if one.circuits))
+
     def __len__(self) -> int:
         return len(self.each)
 

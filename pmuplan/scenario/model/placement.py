@@ -9,6 +9,7 @@ import numpy as np
 
 from pmuplan.arrays import Flags, Ints, Matrix, matrix_of
 from pmuplan.grid.model import Grid
+from pmuplan.grid.topology import Topology
 from pmuplan.scenario.model.devices import NO_MODEL
 
 
@@ -27,9 +28,10 @@ class Placement:
     relays: Ints | None = None  # in the shape of `wired`: each new relay's model, or `NO_MODEL`
 
     @classmethod
-    def fully_wired(cls, grid: Grid, sites: Flags) -> Placement:
-        """Each of these sites wires every circuit at its bus."""
-        return cls(grid, sites, sites[grid.circuits.ends])
+    def fully_wired(cls, grid: Grid, sites: Flags, topology: Topology | None = None) -> Placement:
+        """Each of these sites wires every circuit at its bus: the last grid's, or a topology's."""
+        there = (topology or grid.last).circuits
+        return cls(grid, sites, sites[grid.circuits.ends] & there[:, None])
 
     @classmethod
     def counted(cls, grid: Grid, sites: Flags, wired_by_pair: Ints) -> Placement:
@@ -52,6 +54,13 @@ class Placement:
         devices = None if self.devices is None else self.devices * buses[:, None]
         relays = None if self.relays is None else np.where(ends, self.relays, NO_MODEL)
         return Placement(self.grid, self.sites & buses, self.wired & ends, devices, relays)
+
+    def within(self, topology: Topology) -> Placement:
+        """What observes then: the sites whose buses are there, and the wires in service."""
+        if topology.circuits.all() and topology.buses.all():
+            return self
+        wired = self.wired & topology.circuits[:, None]
+        return Placement(self.grid, self.sites & topology.buses, wired)
 
     def beyond(self, other: Placement) -> Flags:
         """The buses at which this has a site, or a wired circuit, that the other lacks."""

@@ -13,12 +13,14 @@ from numpy.typing import ArrayLike
 from pmuplan.arrays import Flags, Ints
 from pmuplan.diagnostics import Diagnostic, Place
 from pmuplan.grid.model import Grid
+from pmuplan.grid.topology import Topology
 from pmuplan.scenario.model.chains import chains
 from pmuplan.scenario.model.network import InferenceRules, OutageRules
 from pmuplan.scenario.model.prices import CostTable, Prices
 from pmuplan.scenario.model.readings import TableReading
 from pmuplan.scenario.model.requirements import OBSERVED_LEVELS, Level, Requirements
 from pmuplan.scenario.model.sites import Sites
+from pmuplan.scenario.model.states import State
 
 LEFTOVER_PHASE = "later"
 
@@ -66,13 +68,14 @@ class Scenario:
     outages: OutageRules
     told_apart: Flags  # by pair: whether the scenario names any of its circuits
     strategy: Strategy = field(default_factory=Strategy)
+    states: tuple[State, ...] = ()  # in natural order of name
     description: str | None = None
     source: Provenance = field(default_factory=Provenance)
     warnings: tuple[Diagnostic, ...] = ()
     tables: tuple[TableReading, ...] = ()
 
     def __repr__(self) -> str:
-        return f"<Scenario {self.name!r}: {self.grid.size}>"
+        return f"<Scenario {self.name!r}: {self.grid.as_of(self.grid.today).size}>"
 
     @cached_property
     def prices(self) -> Prices:
@@ -86,6 +89,8 @@ class Scenario:
             *map(np.flatnonzero, flags),
             *(np.flatnonzero(side) for bays in self.sites.bays.values() for side in bays.T),
             *(group.circuits for group in self.outages.groups),
+            *(state.open for state in self.states),
+            *(np.flatnonzero(~year.circuits) for year in self.grid.years),
         ]
 
     @cached_property
@@ -109,3 +114,12 @@ class Scenario:
         highest = max(int(self.requirements.levels.max(initial=0)), Level.NORMAL)
         ladder = tuple(PhaseRule(str(level), level) for level in OBSERVED_LEVELS[:highest])
         return self.strategy.phases or ladder
+
+    def topology_of(self, phase: str) -> Topology:
+        """The grid of the phase with this name. What the phases leave is built on the last."""
+        brought, topology = {year.phase: year for year in self.grid.years}, self.grid.today
+        for rule in self.phase_rules:
+            topology = brought.get(rule.name, topology)
+            if rule.name == phase:
+                return topology
+        return self.grid.last

@@ -65,8 +65,8 @@ class Sites:
 
     @cached_property
     def unwired(self) -> Ints:
-        """For each bus, the circuits that no existing PMU there measures."""
-        return self.grid.degree - self.fleet.wired_at
+        """For each bus, the circuits of the last grid that no existing PMU there measures."""
+        return self.grid.degree_in(self.grid.last) - self.fleet.within(self.grid.last).wired_at
 
     @cached_property
     def new_feeders(self) -> Ints:
@@ -92,7 +92,8 @@ class Sites:
 
     @cached_property
     def _open_to_work(self) -> Flags:
-        allowed = self.grid.real & np.not_equal(self.rules, Site.FORBIDDEN)
+        # No work is stranded: nothing new goes where the last grid has no bus, or no circuit.
+        allowed = self.grid.real & self.grid.last.buses & np.not_equal(self.rules, Site.FORBIDDEN)
         return allowed & (~self.existing | (self.unwired > 0))
 
     @cached_property
@@ -111,8 +112,9 @@ class Sites:
     def bays(self) -> dict[int, Flags]:
         """For each model of relay, the ends of circuits at which one is on offer."""
         grid, ends = self.grid, self.grid.circuits.ends
+        unwired = grid.last.circuits[:, None] & ~self.fleet.wired
         return {
-            number: model.ends & ~self.fleet.wired & (self._open_to_work & model.may_go(grid))[ends]
+            number: model.ends & unwired & (self._open_to_work & model.may_go(grid))[ends]
             for number, model in enumerate(self.catalogue)
             if model.ends is not None
         }

@@ -14,6 +14,7 @@ from pmuplan.scenario.sections import (
     requirements,
     single_values,
     sites,
+    states,
 )
 
 # They are read, described and applied by a diff in this order. The grid comes first, and a
@@ -22,6 +23,7 @@ SECTIONS: tuple[Section[Any], ...] = (
     grid.SECTION,
     requirements.SECTION,
     outages.SECTION,
+    states.SECTION,
     sites.SECTION,
     devices.CHANNELS,
     devices.SECTION,

@@ -101,6 +101,22 @@ def count_circuits(entries: Iterable[Node], purpose: str, selector: Selector) ->
     return flags_at(tally_of(entries, purpose, selector).circuits(), len(selector.grid.circuits))
 
 
+def exact_circuits(entries: Iterable[Node], purpose: str, selector: Selector) -> list[int]:
+    """For switching, where no circuit is the worst: an entry may count only all of a pair's."""
+    tally, grid = tally_of(entries, purpose, selector), selector.grid
+    for pair, place in (unclear := tally.only_counted()).items():
+        ids, ckts = grid.ids_of(grid.pairs[pair]), list(map(quote, circuit_ids(grid, pair)))
+        selector.problems.error(
+            "unnamed-circuit",
+            f"this does not say which circuit between {_between(ids)} to {purpose}",
+            f"give its `ckt`, of {some(ckts, 20)}; for them all, write "
+            f"{{from: {ids[0]}, to: {ids[1]}, circuits: {len(ckts)}}}",
+            place,
+            ids,
+        )
+    return [] if unclear else tally.circuits()
+
+
 @dataclass(frozen=True)
 class Ends:
     """The circuits that an entry selects, each with the side that matches `from`: 0 or 1.

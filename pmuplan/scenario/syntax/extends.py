@@ -15,11 +15,12 @@ REMOVED = "removed"
 TABLE_KEYS = ("file", "sheet", "columns", "encoding")
 
 _NUMERIC_KEYS = {"kv", "min_kv", "max_kv", "min_mw", "radial"}
-_LINE_LISTS = {"lines", "flow_meters"}
+_LINE_LISTS = {"lines", "flow_meters", "open"}
 _PAIR_LISTS = {"measured", "parallel"}
 _NAMING_KEYS: dict[NodePath, str] = {
     ("grid", "buses"): "id",
     ("phases",): "name",
+    ("states",): "name",
     ("outages", "groups"): "name",
 }
 # What an entry says of its buses, as against which buses it names.
