@@ -126,7 +126,12 @@ def test_the_reference_names_each_key():
 
 
 def test_grid_files_and_scenarios_describe_buses_and_lines_alike():
-    assert load_schema("grid")["$defs"].items() <= load_schema("scenario")["$defs"].items()
+    """A scenario's may also name a table."""
+    scenario = load_schema("scenario")["$defs"]
+    for name, rule in load_schema("grid")["$defs"].items():
+        assert (
+            rule.get("properties", rule).items() <= scenario[name].get("properties", rule).items()
+        )
 
 
 def test_each_equation_names_a_function():

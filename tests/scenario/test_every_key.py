@@ -27,6 +27,10 @@ LINES = [[1, 2], [1, 2], [2, 3], [2, 3], [1, 3], [3, 4]]
 BASE = {"version": 1, "grid": {"buses": BUSES, "lines": LINES}}
 FILES = {
     "1.csv": "bus,cost\n1,5\n",
+    "1-2.csv": "from,to\n1,2\n",
+    "2-3.csv": "from,to\n2,3\n",
+    "5.csv": "id\n5\n",
+    "6.csv": "id\n6\n",
     "2.csv": "bus,cost\n2,5\n",
     "grid-1.yaml": "{version: 1, buses: [5], lines: []}",
     "grid-2.yaml": "{version: 1, buses: [6], lines: []}",
@@ -83,6 +87,12 @@ BUS_FACTS = {
     "tags": (["x"], ["y"]),
     "virtual": (False, True),
 }
+CIRCUIT_LISTS = {
+    "line": "grid.lines",
+    "circuit": "inference.flow_meters",
+    "pair": "outages.parallel",
+    "measurement": "requirements.measured",
+}
 GROUP = {"name": "a", "lines": [[1, 2]]}
 LISTS = {
     "grid.buses": ("grid.buses", 5, 6),
@@ -91,10 +101,12 @@ LISTS = {
     "outages.groups": ("outages.groups", GROUP, {"name": "b", "lines": [[2, 3]]}),
     "states": ("states", {"name": "a", "open": [[1, 3]]}, {"name": "b", "open": [[3, 4]]}),
     "phases": ("phases", {"name": "a", "max_pmus": 1}, {"name": "b"}),
-    "selections": ("sites.required", 1, 2),
+    "sites.required": ("sites.required", 1, 2),
+    "selections": ("sites.forbidden", 1, 2),
     "lines": ("grid.lines", [1, 2], [2, 3]),
     "circuits": ("inference.flow_meters", [1, 2], [2, 3]),
-    "pairs": ("requirements.measured", [1, 2], [2, 3]),
+    "pairs": ("outages.parallel", [1, 2], [2, 3]),
+    "measurements": ("requirements.measured", [1, 2], [2, 3]),
 }
 
 # A key is named by its path, which for one under `$defs` starts at the definition's name.
@@ -149,8 +161,14 @@ CHANGES = {
     "circuit.from": entry("inference.flow_meters", "from", 1, 3, to=2),
     "circuit.to": entry("inference.flow_meters", "to", 1, 3, **{"from": 2}),
     "circuit.circuits": entry("inference.flow_meters", "circuits", 1, 2, **{"from": 1, "to": 2}),
-    "pair.from": entry("requirements.measured", "from", 1, 3, to=2),
-    "pair.to": entry("requirements.measured", "to", 1, 3, **{"from": 2}),
+    "pair.from": entry("outages.parallel", "from", 1, 3, to=2),
+    "pair.to": entry("outages.parallel", "to", 1, 3, **{"from": 2}),
+    "measurement.from": entry("requirements.measured", "from", 1, 3, to=2),
+    "measurement.ckt": entry("requirements.measured", "ckt", 1, 2, **{"from": 1, "to": 2}),
+    "measurement.ends": entry("requirements.measured", "ends", "from", "both", **{"from": 1}),
+    "required.feeders": entry("sites.required", "feeders", 1, 2, bus=1),
+    "bus.file": entry("grid.buses", "file", "5.csv", "6.csv"),
+    "measurement.to": entry("requirements.measured", "to", 1, 3, **{"from": 2}),
     "group.lines": entry("outages.groups", "lines", [[1, 2]], [[1, 2], [1, 2]], name="a"),
     "state.name": entry("states", "name", "a", "b", open=[[1, 3]]),
     "state.open": entry("states", "open", [[1, 2, 1]], [[1, 2, 2]], name="a"),
@@ -174,9 +192,16 @@ for key, values in BUS_FACTS.items():
 for key, values in FILTERS.items():
     CHANGES[f"filter.{key}"] = entry("sites.required", "not", *({key: one} for one in values))
 for key, values in SELECTIONS.items():
-    CHANGES[f"selection.{key}"] = entry("sites.required", key, *values)
+    CHANGES[f"selection.{key}"] = entry("sites.forbidden", key, *values)
+    CHANGES[f"required.{key}"] = entry("sites.required", key, *values)
     CHANGES[f"existing.{key}"] = entry("sites.existing", key, *values)
     CHANGES[f"priority.{key}"] = entry("priorities", key, *values, weight=2)
+for name, path in CIRCUIT_LISTS.items():
+    CHANGES[f"{name}.file"] = entry(path, "file", "1-2.csv", "2-3.csv")
+for name in ("pair", "measurement"):
+    kinds = [{"from": 1, "to": 2, "circuits": 2, "transformer": True}, *LINES[2:]]
+    narrowed = entry(CIRCUIT_LISTS[name], "transformer", True, False, **{"from": 2})
+    CHANGES[f"{name}.transformer"] = [one | {"grid": {"lines": kinds}} for one in narrowed]
 for name, example in LISTS.items():
     CHANGES |= {f"{name}.{verb}": change for verb, change in added_and_removed(*example).items()}
 
@@ -184,9 +209,10 @@ for name, example in LISTS.items():
 LABELS = {
     "name": at("name", "a", "b"),
     "description": at("description", "a", "b"),
-    "selection.reason": entry("sites.required", "reason", "a", "b", bus=1),
+    "required.reason": entry("sites.required", "reason", "a", "b", bus=1),
+    "selection.reason": entry("sites.forbidden", "reason", "a", "b", bus=1),
     "existing.reason": entry("sites.existing", "reason", "a", "b", bus=1),
-    "pair.reason": entry("requirements.measured", "reason", "a", "b", **{"from": 1}),
+    "measurement.reason": entry("requirements.measured", "reason", "a", "b", **{"from": 1}),
     "group.name": entry("outages.groups", "name", "a", "b", lines=[[1, 2]]),
 }
 
@@ -194,9 +220,11 @@ GRID_COLUMNS = (
     "id name kv area substation lat lon tags virtual from to circuits status bus in_service"
 )
 LIST_COLUMNS = "bus name substation kv reason weight measures spare cost"
+LIST_COLUMNS += " feeders from to ckt circuits ends transformer r x status"
+LIST_COLUMNS += " id area lat lon mw tags virtual"
 NO_CHANGE_OF_THEIR_OWN = {
     "It has one value.": ["version"],
-    "It is a note in the file, which no output repeats.": ["priority.reason"],
+    "It is a note in the file, which no output repeats.": ["priority.reason", "pair.reason"],
     "It says how to read a file, whose content counts as the keys that it stands for.": [
         "grid.format",
         "grid.encoding",
@@ -204,7 +232,15 @@ NO_CHANGE_OF_THEIR_OWN = {
         *(f"columns.{column}" for column in LIST_COLUMNS.split()),
         *(
             f"{table}.{option}"
-            for table in ("selection", "existing", "priority", "costs.by_bus")
+            for table in (
+                *CIRCUIT_LISTS,
+                "bus",
+                "required",
+                "selection",
+                "existing",
+                "priority",
+                "costs.by_bus",
+            )
             for option in ("sheet", "columns", "encoding")
         ),
     ],

@@ -123,16 +123,25 @@ def measured_cell(simulation: Simulation) -> str:
     return f"{pairs.met:,}/{pairs.needed:,}" if pairs.needed else ""
 
 
+def measured_pair(grid: Grid, pair: MeasuredPair) -> str:
+    """With its circuits, if only some are meant, and its end, if either will not do."""
+    name = circuit(grid, pair.ends)
+    if pair.circuits < grid.parallel[pair.pair]:
+        name += f" (ckt {', '.join(grid.circuits.ckt[list(pair.rows)])})"
+    return name if pair.at is None else f"{name} at {grid.short_labels[pair.at]}"
+
+
 def unmeasured_pairs(simulation: Simulation, most: int | None) -> Iterator[Block]:
     pairs = Measured.of(simulation).unmet_pairs()
 
     def row(pair: MeasuredPair) -> list[str]:
         wired = f"{pair.wired} of {pair.circuits}"
-        return [circuit(simulation.grid, pair.ends), wired, pair.reason or ""]
+        return [measured_pair(simulation.grid, pair), wired, pair.reason or ""]
 
     if pairs:
-        verb = "is" if len(pairs) == 1 else "are"
-        yield Heading(f"{plural(len(pairs), 'pair')} that must be measured and {verb} not")
+        count = len({pair.pair for pair in pairs})
+        verb = "is" if count == 1 else "are"
+        yield Heading(f"{plural(count, 'pair')} that must be measured and {verb} not")
         titles = ["Pair", "Wired at one end", "Reason"]
         yield from table_of(pairs, most, titles, row, ["Wired at one end"])
 

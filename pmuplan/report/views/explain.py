@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pmuplan.diagnostics import plural, some
 from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Heading, Headline, Marked, Paragraph, Table, table_of
-from pmuplan.report.views.common import ROWS, inputs_note, shared_outages, through
+from pmuplan.report.views.common import ROWS, inputs_note, measured_pair, shared_outages, through
 from pmuplan.report.views.work import rule_reason
 from pmuplan.report.words import circuit, failing, far_ends
 from pmuplan.review.explain import Alternative, Explanation
@@ -123,7 +123,7 @@ def _dependents(found: Explanation) -> Iterator[Block]:
 
 def _dependent_pairs(found: Explanation) -> Iterator[Block]:
     def row(pair: MeasuredPair) -> list[str]:
-        return [circuit(found.scenario.grid, pair.ends), pair.reason or ""]
+        return [measured_pair(found.scenario.grid, pair), pair.reason or ""]
 
     if found.dependent_pairs:
         yield Heading("Required pairs that only this site measures")

@@ -97,7 +97,7 @@ def pairs_of(grid: Grid, pairs: Sequence[int]) -> list[list[str]]:
 
 
 def ends_of(grid: Grid, pairs: Iterable[MeasuredPair]) -> list[list[str]]:
-    return [grid.ids_of(pair.ends) for pair in pairs]
+    return list({pair.pair: grid.ids_of(pair.ends) for pair in pairs}.values())
 
 
 def outage_of(simulation: Simulation, number: int) -> Document:

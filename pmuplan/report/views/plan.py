@@ -25,6 +25,7 @@ from pmuplan.report.views.common import (
     unmeasured_pairs,
     unmet,
 )
+from pmuplan.report.views.grid_code import grid_code
 from pmuplan.report.views.proof import ONLY_CLAIMED, is_claimed, proof
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
 from pmuplan.report.views.work import bill_of_sites, cost_cell, cost_title
@@ -41,6 +42,7 @@ def plan_report(plan: Plan, everything: bool) -> list[Block]:
     return [
         *answer(plan),
         *phase_overview(plan),
+        *grid_code(plan, most),
         *what_stays_short(plan, most),
         *bill_of_sites(plan, None if len(plan.visits) <= _SHORT_PLAN else most),
         *site_rules(plan.scenario, most and 2 * most),

@@ -105,11 +105,6 @@ class Placement:
         row = slice(*self.wiring.indptr[bus : bus + 2])
         return np.repeat(self.wiring.indices[row], self.wiring.data[row]).tolist()
 
-    @cached_property
-    def measured(self) -> Flags:
-        """The pairs of which one end wires every circuit."""
-        return self.wired_by_pair.max(axis=1) == self.grid.parallel
-
     @property
     def measurements(self) -> int:
         return int(self.sites.sum() + self.wired.sum())

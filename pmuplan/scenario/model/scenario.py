@@ -84,11 +84,13 @@ class Scenario:
     @property
     def circuit_sets(self) -> list[ArrayLike]:
         """Each set of circuits that the scenario treats otherwise than the rest."""
+        measured = self.requirements.measured.each
         flags = (*self.sites.fleet.wired.T, self.inference.flow_meters, self.outages.parallel)
         return [
             *map(np.flatnonzero, flags),
             *(np.flatnonzero(side) for bays in self.sites.bays.values() for side in bays.T),
             *(group.circuits for group in self.outages.groups),
+            *(one.circuits for one in measured if len(one.circuits) < self.grid.parallel[one.pair]),
             *(state.open for state in self.states),
             *(np.flatnonzero(~year.circuits) for year in self.grid.years),
         ]

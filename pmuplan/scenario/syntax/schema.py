@@ -116,7 +116,11 @@ def _thinned(value: Any, bounds: list[int], key: str = "") -> Any:
 def _shape(value: Any, bounds: list[int]) -> tuple[Any, ...]:
     kind = type(value)
     if kind is dict:
-        return "{", *[(key, _shape(child, bounds)) for key, child in value.items()]
+        return (
+            "{",
+            *[(key, _shape(child, bounds)) for key, child in value.items()],
+            str(value.get("ends")),
+        )
     if kind is list:
         return "[", *[_shape(child, bounds) for child in value]
     if kind is int or kind is Decimal:
@@ -163,8 +167,13 @@ def _explain(
             message = f"unknown key {quote(key)}" + (f" in {_name(path)}" if path else "")
             yield (*path, key), error("unknown-key", message, remedy, node.value[key].key_place)
     elif fault.validator == "required":
+        # Keys that are required only without `extends` or `file` are described one level up.
+        holders = (
+            part for part in (schema, *schema.get("$defs", {}).values()) if part.get("else") is rule
+        )
+        holder = next(holders, rule)
         for key in [key for key in rule["required"] if key not in node.value]:
-            example = _example(rule.get("properties", schema["properties"])[key])
+            example = _example(holder["properties"][key])
             message = f"{_name(path)} lacks {quote(key)}"
             yield path, error("missing-key", message, f"add `{key}: {example}`", node.place)
     else:
