@@ -9,8 +9,19 @@ from functools import cached_property
 
 import numpy as np
 
-from pmuplan.arrays import Flags, Ints, Matrix, entries_among, flags_at, matrix_of, row_of_entries
+from pmuplan.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    Matrix,
+    entries_among,
+    flags_at,
+    matrix_of,
+    row_of_entries,
+)
 from pmuplan.grid.topology import Topology
+from pmuplan.observability.critical import Phasor, critical_measurements
+from pmuplan.observability.estimator import Estimate, Estimator
 from pmuplan.observability.inference import INTACT, Block, Damage, Equations
 from pmuplan.observability.outages import Failure, Outages
 from pmuplan.scenario.model import Level, Placement, Requirements, Scenario, State
@@ -37,6 +48,10 @@ class Simulator:
     def equations(self) -> Equations | None:
         grid, rules = self.scenario.grid, self.scenario.inference
         return Equations(grid, self.topology, rules, self._alike) if rules.apply else None
+
+    @cached_property
+    def estimator(self) -> Estimator:
+        return Estimator(self.scenario, self.topology)
 
     @cached_property
     def outages(self) -> Outages:
@@ -144,6 +159,32 @@ class Simulation:
         simulator = self.simulator.states[state]
         return self.on(simulator) if self.equations else simulator.simulate(self.placement)
 
+    def in_each_state(self) -> Iterator[tuple[Simulation, Flags]]:
+        """The plain grid and then each state, with the buses that must be observed in it too."""
+        for there in map(self.in_state, (None, *self.simulator.states)):
+            yield there, there.simulator.bears_on >= Level.NORMAL
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        return Estimate(self.simulator.estimator, self.placement)
+
+    @cached_property
+    def errors(self) -> Floats:
+        """Each bus's in percent, the largest over the states; infinite if it is undetermined."""
+        each = [there.estimate.errors(buses) for there, buses in self.in_each_state()]
+        return np.where(self.topology.buses, np.max(each, axis=0), np.inf)
+
+    @cached_property
+    def critical_measurements(self) -> list[Phasor]:
+        return critical_measurements(self.estimate)
+
+    @cached_property
+    def inaccurate(self) -> Flags:
+        """The buses that the rules observe, but that are over the limit and so reach no level."""
+        if not (self.equations and (limit := self.scenario.error_limit)):
+            return np.zeros_like(self.observed)
+        return self.estimate.errors(self.observed & ~self.estimate.seen) > limit
+
     @cached_property
     def joint(self) -> list[int]:
         """The buses that rest on joint equations alone."""
@@ -193,7 +234,7 @@ class Simulation:
         levels = self.outages.levels[row_of_entries(self.dark)]
         for level in (Level.PMU_N_1, Level.LINE_N_1):
             reached[self.dark.indices[levels == level]] = level - 1
-        reached[~self.observed] = Level.NONE
+        reached[~self.observed | self.inaccurate] = Level.NONE
         return reached
 
     @cached_property
@@ -210,7 +251,9 @@ class Simulation:
     def reached_in(self, state: State | None, highest: Level = Level.PMU_N_1) -> Ints:
         """Each bus's level in one state, or in the plain grid. It may stop at the `highest`."""
         if state is None:
-            return self.reached_here if highest > Level.NORMAL else self.observed.astype(np.int8)
+            if highest > Level.NORMAL:
+                return self.reached_here
+            return (self.observed & ~self.inaccurate).astype(np.int8)
         if self.equations:
             return self.in_state(state).reached_in(None, highest)
         # Without equations a bus rests on its own sightings, so only those of a few are simulated.

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import Any
+
+import numpy as np
 
 from pmuplan.diagnostics import some
 from pmuplan.grid.model import Grid
@@ -30,6 +33,10 @@ def price(scenario: Scenario, value: Decimal) -> str:
     if has_prices(scenario):
         return money(value, scenario.costs.currency)
     return f"{amount(value)} PMU{'s' * (value != 1)}"
+
+
+def percent(error: float | np.floating[Any]) -> str:
+    return f"{error:,.0f}%" if error >= 100 else f"{error:#.3g}%".replace(".%", "%")
 
 
 def named(grid: Grid, buses: Sequence[int], most: int | None = 6) -> str:

@@ -57,6 +57,11 @@ def modelled(key, old, new):
     return at("devices.a", {"price": 10, key: old}, {"price": 10, key: new})
 
 
+def accurate(key, old, new):
+    lines = [{"from": start, "to": end, "r": 0, "x": 0.1} for start, end in LINES]
+    return tuple(side | {"grid": {"lines": lines}} for side in at(f"accuracy.{key}", old, new))
+
+
 def added_and_removed(path, first, second):
     """The `add` and `remove` of a list, over a scenario that has the list."""
     one, both = ({"extends": over} for over in at(path, [first], [first, second]))
@@ -148,6 +153,9 @@ CHANGES = {
     "inference.zero_injection": at("inference.zero_injection", [1], [2]),
     "inference.flow_meters": at("inference.flow_meters", [[1, 2]], [[2, 3]]),
     "inference.equations": at("inference.equations", "one-by-one", "together"),
+    "accuracy.voltage": accurate("voltage", 0.1, 0.2),
+    "accuracy.current": accurate("current", 1, 2),
+    "accuracy.limit": accurate("limit", 1, 2),
     "objective": at("objective", "lexicographic", "weighted"),
     "existing.measures": entry("sites.existing", "measures", [2], [3], bus=1),
     "existing.spare": entry("sites.existing", "spare", 1, 2, bus=1, measures=[2]),

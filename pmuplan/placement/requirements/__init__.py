@@ -13,6 +13,7 @@ from pmuplan.grid.topology import Topology
 from pmuplan.observability.simulation import Simulation, Simulator
 from pmuplan.placement.formulation.rows import Rows, stack
 from pmuplan.placement.formulation.variables import Variables
+from pmuplan.placement.requirements.error_limit import LevelsWithinLimit
 from pmuplan.placement.requirements.inference import InferredLevels
 from pmuplan.placement.requirements.levels import Levels
 from pmuplan.placement.requirements.measured import MeasuredPairs
@@ -23,7 +24,8 @@ from pmuplan.solver import Clock
 
 
 def requirements_of(simulator: Simulator) -> list[Requirement]:
-    levels = InferredLevels if simulator.equations else Levels
+    inferred = LevelsWithinLimit if simulator.scenario.error_limit else InferredLevels
+    levels = inferred if simulator.equations else Levels
     return [
         levels(simulator),  # equations (8), (9) and (10)
         RequiredSites(simulator),  # equation (7)

@@ -1,5 +1,6 @@
 """The resolved scenario and its parts. Their arrays follow the grid's buses, or its pairs."""
 
+from pmuplan.scenario.model.accuracy import USABLE_ERROR, Accuracy
 from pmuplan.scenario.model.devices import NO_MODEL, Catalogue, Model
 from pmuplan.scenario.model.network import InferenceRules, OutageGroup, OutageRules
 from pmuplan.scenario.model.origin import Origin
@@ -29,6 +30,8 @@ __all__ = [
     "OBSERVED_LEVELS",
     "SITE_NAMES",
     "UNIT_COSTS",
+    "USABLE_ERROR",
+    "Accuracy",
     "Catalogue",
     "CostTable",
     "InferenceRules",

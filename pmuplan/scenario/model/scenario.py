@@ -14,6 +14,7 @@ from pmuplan.arrays import Flags, Ints
 from pmuplan.diagnostics import Diagnostic, Place
 from pmuplan.grid.model import Grid
 from pmuplan.grid.topology import Topology
+from pmuplan.scenario.model.accuracy import Accuracy
 from pmuplan.scenario.model.chains import chains
 from pmuplan.scenario.model.network import InferenceRules, OutageRules
 from pmuplan.scenario.model.prices import CostTable, Prices
@@ -69,6 +70,7 @@ class Scenario:
     told_apart: Flags  # by pair: whether the scenario names any of its circuits
     strategy: Strategy = field(default_factory=Strategy)
     states: tuple[State, ...] = ()  # in natural order of name
+    accuracy: Accuracy | None = None
     description: str | None = None
     source: Provenance = field(default_factory=Provenance)
     warnings: tuple[Diagnostic, ...] = ()
@@ -82,6 +84,10 @@ class Scenario:
         return Prices.of(self.costs, self.sites)
 
     @property
+    def error_limit(self) -> float | None:
+        return self.accuracy.limit if self.accuracy else None
+
+    @property
     def circuit_sets(self) -> list[ArrayLike]:
         """Each set of circuits that the scenario treats otherwise than the rest."""
         measured = self.requirements.measured.each
@@ -90,10 +96,27 @@ class Scenario:
             *map(np.flatnonzero, flags),
             *(np.flatnonzero(side) for bays in self.sites.bays.values() for side in bays.T),
             *(group.circuits for group in self.outages.groups),
+            *self._better_circuits(),
             *(one.circuits for one in measured if len(one.circuits) < self.grid.parallel[one.pair]),
             *(state.open for state in self.states),
             *(np.flatnonzero(~year.circuits) for year in self.grid.years),
         ]
+
+    def _better_circuits(self) -> list[Ints]:
+        """Under a limit on the error, it matters which of two unlike circuits is wired.
+
+        But the plan cannot choose beside a meter, an outage or a wire that may be on either.
+        """
+        if not (self.accuracy and self.error_limit and self.inference.apply):
+            return []
+        grid, wired = self.grid, self.sites.fleet.wired_by_pair
+        counted = ((wired > 0) & (wired < grid.parallel[:, None] - 1)).sum(axis=1) > 0
+        groups = (group.circuits for group in self.outages.groups)
+        for circuits in (np.flatnonzero(self.inference.flow_meters).tolist(), *groups):
+            for pair, count in grid.pairs_among(circuits).items():
+                counted[pair] |= count < grid.parallel[pair]
+        is_chosen = (self.told_apart | ~counted) & (not self.sites.are_ideal)
+        return self.accuracy.better_circuits(grid, is_chosen)
 
     @cached_property
     def preceding(self) -> Ints:

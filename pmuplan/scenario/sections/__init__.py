@@ -4,6 +4,7 @@ from typing import Any
 
 from pmuplan.scenario.section import Section
 from pmuplan.scenario.sections import (
+    accuracy,
     costs,
     devices,
     grid,
@@ -31,6 +32,7 @@ SECTIONS: tuple[Section[Any], ...] = (
     single_values.BUDGET,
     priorities.SECTION,
     inference.SECTION,
+    accuracy.SECTION,
     phases.SECTION,
     single_values.OBJECTIVE,
 )
