@@ -187,7 +187,8 @@ class Tables:
             facts = facts_of(row, purpose)
             # Where the grid is known, its buses may be named as loosely as in any other list.
             for end in () if purpose.startswith("grid.") else ("from", "to"):
-                facts[end] = self._grid.ids[self._names.bus(row, {"bus": row.typed(end)})]
+                typed = row.typed(end) if row.typed(end) in self._grid.index else facts[end]
+                facts[end] = self._grid.ids[self._names.bus(row, {"bus": typed})]
             return facts
         bus = self._bus(row)
         facts = {"bus": self._grid.ids[bus]}
