@@ -175,6 +175,14 @@ class Grid:
         return np.asarray(self.adjacency.sum(axis=1), dtype=np.int64)
 
     @cached_property
+    def final_degree(self) -> Ints:
+        """Each bus's circuits in the last grid that has the bus."""
+        degree = self.degree
+        for year in self.years:
+            degree = np.where(year.buses, self.degree_in(year), degree)
+        return degree
+
+    @cached_property
     def neighbour_count(self) -> Ints:
         return np.diff(self.adjacency.indptr).astype(np.int64)
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from pmuplan.arrays import flags_at
-from pmuplan.diagnostics import Diagnostic, plural, some, warning
+from pmuplan.diagnostics import Diagnostic, plural, refuse, some, warning
 from pmuplan.observability.algebraic import Rank, measurement_rank
 from pmuplan.observability.outages import Failure
 from pmuplan.observability.simulation import Simulation, simulate
@@ -46,7 +46,7 @@ def audit_fleet(scenario: Scenario, pmus: Sequence[str] | None = None) -> Audit:
     if pmus is not None:
         scenario, warnings = _with_fleet(scenario, pmus)
     fleet, real = scenario.sites.fleet, scenario.grid.real
-    simulation = simulate(scenario, fleet)
+    simulation = simulate(scenario, fleet, scenario.grid.today)
     summary, pair_of = summarise(simulation), scenario.grid.pair_of
     kinds, single = simulation.outages.kinds, (Failure.CIRCUIT, Failure.SITE)
     return Audit(
@@ -72,8 +72,11 @@ def _with_fleet(scenario: Scenario, pmus: Sequence[str]) -> tuple[Scenario, tupl
     grid, sites = scenario.grid, scenario.sites
     buses, warnings = find_buses(grid, pmus)
     chosen = flags_at(buses, len(grid))
+    if ids := grid.ids_of(chosen & ~grid.today.buses):
+        message = f"an audit judges today's grid, which lacks bus {some(ids)}"
+        raise refuse("not-there-yet", message, "name buses that are there today")
     assumed = chosen & ~sites.existing
-    fleet = sites.fleet.only(chosen) | Placement.fully_wired(grid, assumed)
+    fleet = sites.fleet.only(chosen) | Placement.fully_wired(grid, assumed, grid.today)
     channels = min((model.channels for model in sites.catalogue if model.channels), default=0)
     if channels and (ids := grid.ids_of(assumed)):
         message = (

@@ -8,7 +8,7 @@ import numpy as np
 
 from pmuplan.arrays import flags_at
 from pmuplan.scenario.matching import Matching
-from pmuplan.scenario.model import Sites
+from pmuplan.scenario.model import Site, Sites
 from pmuplan.scenario.selection.buses import Selection, Selector
 from pmuplan.scenario.selection.claims import settle
 from pmuplan.scenario.selection.entries import bus_entries
@@ -26,7 +26,7 @@ def required_entries(sites: Sites) -> list[Any]:
     def feeders(bus: int) -> dict[str, Any]:
         return {"feeders": sites.feeders[bus]} if bus in sites.feeders else {}
 
-    listed = sites.required | flags_at(list(sites.feeders), len(sites.grid))
+    listed = (sites.kinds == Site.REQUIRED) | flags_at(list(sites.feeders), len(sites.grid))
     return bus_entries(sites.grid, listed, sites.rule_origins, feeders)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from pmuplan.diagnostics import Place, Problems, quote, refuse
 from pmuplan.files import Files
 from pmuplan.grid.cases import case_path
+from pmuplan.grid.circuits import Circuits
 from pmuplan.grid.model import ZERO_INJECTION, Grid, Reading, empty_grid
 from pmuplan.grid.readers.formats import ALIASES, YAML, detect_format, read_grid
 from pmuplan.grid.readers.source import Source
@@ -51,7 +53,11 @@ def read_grid_file(source: Source, format: str | None = None) -> Grid:
 
 
 def extend_grid(
-    grid: Grid, section: Node, problems: Problems, tables: Tables | None = None
+    grid: Grid,
+    section: Node,
+    problems: Problems,
+    tables: Tables | None = None,
+    with_ids: Callable[[Grid, Circuits], Circuits] = lambda grid, added: added,
 ) -> Grid:
     def entries(key: str) -> list[Node]:
         selector = Selector(grid, problems, tables=tables)
@@ -61,7 +67,7 @@ def extend_grid(
         grid = _add_buses(grid, buses, problems)
     if not (lines := entries("lines")):
         return grid
-    circuits = grid.circuits + read_lines(lines, Selector(grid, problems))
+    circuits = grid.circuits + with_ids(grid, read_lines(lines, Selector(grid, problems)))
     return replace(grid, circuits=circuits).tidy()
 
 

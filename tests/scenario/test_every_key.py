@@ -181,6 +181,9 @@ CHANGES = {
     "state.name": entry("states", "name", "a", "b", open=[[1, 3]]),
     "state.open": entry("states", "open", [[1, 2, 1]], [[1, 2, 2]], name="a"),
     "state.up_to": entry("states", "up_to", "normal", "line-n-1", name="a", open=[[1, 3]]),
+    "phase.grid": entry(
+        "phases", "grid", {"lines": [[1, 4]]}, {"without": {"buses": [4]}}, name="a"
+    ),
     "phase.name": entry("phases", "name", "a", "b"),
     "phase.reach": entry("phases", "reach", "none", "normal", name="a"),
     "phase.budget": entry("phases", "budget", 1, 2, name="a"),

@@ -16,8 +16,7 @@ class RequiredSites(Requirement):
     shortfall = ("required site", "unbuilt")
 
     def __init__(self, simulator: Simulator) -> None:
-        there = simulator.topology.buses & simulator.scenario.grid.last.buses
-        self._buses = np.flatnonzero(simulator.scenario.sites.required & there)
+        self._buses = np.flatnonzero(simulator.scenario.sites.required & simulator.topology.buses)
         self.needs = Needs.before_levels(len(self._buses))
 
     def name(self, need: int) -> Name:

@@ -57,7 +57,7 @@ class Sites:
 
     @cached_property
     def required(self) -> Flags:
-        return np.equal(self.kinds, Site.REQUIRED)
+        return np.equal(self.kinds, Site.REQUIRED) & self.grid.last.buses
 
     @cached_property
     def discouraged(self) -> Flags:

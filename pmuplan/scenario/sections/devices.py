@@ -101,7 +101,7 @@ def check(scenario: Scenario, loading: Loading) -> None:
 def warn(scenario: Scenario, loading: Loading) -> None:
     sites, section = scenario.sites, loading.root.get("devices")
     unused = (sites.spare > 0) & (sites.rules != Site.FORBIDDEN)
-    unused &= sites.everything.wired_at < scenario.grid.degree
+    unused &= sites.everything.wired_at - sites.fleet.wired_at < sites.unwired
     if section and (ids := scenario.grid.ids_of(unused & ~sites.takes_device)):
         loading.problems.warn(
             "unused-spare",

@@ -3,17 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
 
-from pmuplan.arrays import flags_at
-from pmuplan.diagnostics import InputError, Problems, plural, quote, refuse, some
-from pmuplan.grid.circuits import Circuits
-from pmuplan.grid.model import ZERO_INJECTION, Grid, empty_grid
-from pmuplan.grid.readers.source import Source
+from pmuplan.diagnostics import plural, quote, some
+from pmuplan.grid.model import Grid
 from pmuplan.scenario.changes import (
     ADDED,
     REMOVED,
@@ -23,120 +18,40 @@ from pmuplan.scenario.changes import (
     per_bus,
     per_pair,
 )
+from pmuplan.scenario.grids import read_grids
 from pmuplan.scenario.lines import circuit_changes, line_entries
 from pmuplan.scenario.matching import Matching, counterparts
-from pmuplan.scenario.model import Level, Scenario
-from pmuplan.scenario.section import Loading, Section
-from pmuplan.scenario.selection.buses import Selector
-from pmuplan.scenario.selection.circuits import Tally, tally_of
-from pmuplan.scenario.selection.naming import Naming
-from pmuplan.scenario.syntax.document import Document
-from pmuplan.scenario.syntax.nodes import Node, read_encoding
-from pmuplan.scenario.tables.reader import Tables
-from pmuplan.scenario.yaml_grid import extend_grid, read_case, read_grid_file
+from pmuplan.scenario.model import Level, Scenario, Site
+from pmuplan.scenario.section import Loading, Section, present
+from pmuplan.scenario.selection.entries import circuit_entries
+from pmuplan.scenario.years import edits_of, year_changes
 
 
-def read(loading: Loading) -> Grid:
-    document, problems = loading.document, loading.problems
-    section = loading.root.get("grid")
-    if section is None or _source_is_in_doubt(document, section):
-        # Every bus would be reported as unknown.
-        raise InputError(problems.sorted())
-    whole = _whole_grid(loading, section)
-    loading.tables = loading.tables.for_grid(whole)
-    naming = Naming()
-    grid = _leave_out(whole, section, Selector(whole, problems, None, loading.tables, naming))
-    if not grid.bus_count:
-        problems.raise_errors()
-        remedy = (
-            "leave fewer out"
-            if whole.bus_count
-            else "give it a `file`, a `case`, or `buses` and `lines`"
+def check(scenario: Scenario, loading: Loading) -> None:
+    grid, sites = scenario.grid, scenario.sites
+    for bus in np.flatnonzero(sites.existing & ~grid.today.buses).tolist():
+        loading.problems.error(
+            "not-there-yet",
+            f"bus {quote(grid.ids[bus])} comes with a later phase, so it has no PMU today",
+            "take it out of sites.existing; if it must get one, list it under sites.required",
+            sites.fleet_origins[bus].place,
+            [grid.ids[bus]],
         )
-        raise refuse("no-buses", "the grid has no buses", remedy, section.key_place)
-    loading.selector = Selector(grid, problems, whole, loading.tables, naming)
-    return grid
-
-
-def _source_is_in_doubt(document: Document, section: Node) -> bool:
-    if any(document.is_faulty("grid", key) for key in ("file", "case", "format", "columns")):
-        return True
-    has_buses = section.get("file") or section.get("case") or section.get("buses")
-    lost_a_key = any(path[:1] == ("grid",) and len(path) == 2 for path in document.faulty)
-    return document.is_faulty("extends") or (lost_a_key and not has_buses)
-
-
-def _whole_grid(loading: Loading, section: Node) -> Grid:
-    """The grid before `without`."""
-    file, case = section.get("file"), section.get("case")
-    if file and case:
-        remedy = "keep one; to drop an inherited one, set it to null"
-        raise refuse("file-and-case", "grid has both `file` and `case`", remedy, case.key_place)
-    document, problems = loading.document, loading.problems
-    reading = (file, case, section.get("format"), section.get("encoding"))
-    key = (*reading, *section.fields("columns").items())
-    grid = document.once(key, problems, lambda found: _read_source(loading, section, found))
-    loading.tables = Tables(document, loading.files, grid, problems)
-    if any(entry.get("file") for key in ("buses", "lines") for entry in section.entries(key)):
-        return extend_grid(grid, section, problems, loading.tables)
-    additions = (grid, section.get("buses"), section.get("lines"))
-    return document.once(additions, problems, lambda found: extend_grid(grid, section, found))
-
-
-def _read_source(loading: Loading, section: Node, problems: Problems) -> Grid:
-    document, file, case = loading.document, section.get("file"), section.text_of("case")
-    if file is None:
-        return read_case(case) if case else empty_grid()
-    if file in document.networks:
-        return document.networks[file]
-    columns = {field: header.text for field, header in section.fields("columns").items()}
-    encoding = read_encoding(section.get("encoding"))
-    source = Source(
-        document.path_from(file), loading.files, problems, file.place, encoding, columns
-    )
-    grid = read_grid_file(source, section.text_of("format"))
-    if grid.reading and Path(grid.reading.file).is_absolute():
-        # Reports get shared, and where the author keeps files is no part of them.
-        typed = PureWindowsPath(file.text)  # which knows both kinds of separator
-        label = typed.name if typed.anchor else typed.as_posix()
-        grid = replace(grid, reading=replace(grid.reading, file=label))
-    return grid
-
-
-def _leave_out(grid: Grid, section: Node, selector: Selector) -> Grid:
-    if not section.get("without"):
-        return grid
-    circuits = _without_lines(
-        tally_of(section.entries("without", "lines"), "leave out", selector), grid
-    )
-    chosen = selector.select(section, "without", "buses", virtual=True)
-    gone = flags_at([bus for selection in chosen for bus in selection.buses], len(grid))
-    # Power still flows to a neighbour that is only left out of the study.
-    live = circuits.ends
-    tags = list(grid.tags)
-    for bus in np.unique(live[gone[live].any(axis=1)]).tolist():
-        tags[bus] -= {ZERO_INJECTION}
-    return replace(grid, circuits=circuits, tags=tags).tidy(~gone)
-
-
-def _without_lines(tally: Tally, grid: Grid) -> Circuits:
-    """If it is not said which go, the first ids stay, with an impedance only if all share it."""
-    cut, r, x = (
-        flags_at(tally.circuits(), len(grid.circuits)),
-        grid.circuits.r.copy(),
-        grid.circuits.x.copy(),
-    )
-    for pair in tally.only_counted():
-        rows = grid.circuits_of(pair)
-        cut[rows] = cut[rows][::-1]
-        if np.ptp(r[rows]) or np.ptp(x[rows]):
-            r[rows] = x[rows] = np.nan
-    return replace(grid.circuits, r=r, x=x).only(~cut)
 
 
 def warn(scenario: Scenario, loading: Loading) -> None:
     grid = scenario.grid
-    if ids := grid.ids_of((grid.degree == 0) & (scenario.requirements.levels > Level.NONE)):
+    if ids := grid.ids_of((scenario.sites.kinds == Site.REQUIRED) & ~grid.last.buses):
+        loading.problems.warn(
+            "retired-site",
+            f"a phase retires {plural(len(ids), 'required site')}, so no PMU is built there: "
+            f"{some(ids)}",
+            "take them out of sites.required",
+            scenario.sites.rule_origins[grid.index[ids[0]]].place,
+            ids,
+        )
+    is_alone = np.any([at.buses & (grid.degree_in(at) == 0) for at in grid.years or [grid.last]], 0)
+    if ids := grid.ids_of(is_alone & (scenario.requirements.levels > Level.NONE)):
         loading.problems.warn(
             "isolated-bus",
             f"no circuit reaches {plural(len(ids), 'bus')}: {some(list(map(quote, ids)))}",
@@ -148,8 +63,28 @@ def warn(scenario: Scenario, loading: Loading) -> None:
 
 
 def write(scenario: Scenario) -> dict[str, Any]:
-    grid = scenario.grid
+    grid = scenario.grid.as_of(scenario.grid.today)
     return {"buses": list(_buses(grid)), "lines": line_entries(grid)}
+
+
+def phase_grids(scenario: Scenario) -> dict[str, dict[str, Any]]:
+    """Each phase's `grid` as edits, whether it was given so or as a file."""
+    grid, written = scenario.grid, {}
+    facts = list(_buses(grid)) if grid.years else []
+    for phase, edits in edits_of(grid).items():
+        cut = edits.retired_circuits & ~edits.retired_buses[grid.circuits.ends].any(axis=1)
+        without = {
+            "buses": grid.ids_of(edits.retired_buses),
+            "lines": circuit_entries(scenario, np.flatnonzero(cut)),
+        }
+        written[phase] = present(
+            {
+                "buses": [facts[bus] for bus in np.flatnonzero(edits.new_buses)],
+                "lines": line_entries(grid, edits.new_circuits),
+                "without": present(without),
+            }
+        )
+    return written
 
 
 def _buses(grid: Grid) -> Iterator[dict[str, Any]]:
@@ -171,7 +106,13 @@ def _numbers(grid: Grid) -> list[list[float | None]]:
 
 
 def compare(was: Scenario, now: Scenario) -> Iterator[Change]:
-    old, new = was.grid, now.grid
+    yield from _added_and_removed(*(side.grid.as_of(side.grid.today) for side in (was, now)))
+    yield from year_changes(was.grid, now.grid)
+    yield from circuit_changes(Matching(was.grid, now.grid))
+    yield from _changed_facts(was.grid, now.grid)
+
+
+def _added_and_removed(old: Grid, new: Grid) -> Iterator[Change]:
     twins = counterparts(old, new)
     sides = (new, twins, "added", ADDED), (old, counterparts(new, old), "removed", REMOVED)
     for grid, others, verb, (had, has) in sides:
@@ -179,8 +120,10 @@ def compare(was: Scenario, now: Scenario) -> Iterator[Change]:
             subject = f"{describe_buses(grid, buses)} {verb}"
             yield Change("grid", subject, had, has, tuple(grid.ids_of(buses)))
     yield from per_pair("grid", "circuit", by_ends(old, old.parallel), by_ends(new, new.parallel))
-    yield from circuit_changes(Matching(old, new))
-    old_facts = _facts(old)
+
+
+def _changed_facts(old: Grid, new: Grid) -> Iterator[Change]:
+    old_facts, twins = _facts(old), counterparts(old, new)
     if np.isnan(old.mw).all() or np.isnan(new.mw).all():  # then one file just does not say
         del old_facts["generation"]
     for fact, after in _facts(new).items():
@@ -209,4 +152,13 @@ def _facts(grid: Grid) -> dict[str, Sequence[Any]]:
     }
 
 
-SECTION = Section("grid", "grid", read, write, compare, lambda old, new, matching: new, warn=warn)
+SECTION = Section(
+    "grid",
+    "grid",
+    read_grids,
+    write,
+    compare,
+    lambda old, new, matching: new,
+    check=check,
+    warn=warn,
+)

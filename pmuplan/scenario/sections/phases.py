@@ -9,6 +9,7 @@ from pmuplan.diagnostics import plural, quote, refuse
 from pmuplan.scenario.changes import Change, as_text, single
 from pmuplan.scenario.model import LEFTOVER_PHASE, LEVEL_NAMES, Level, PhaseRule, Scenario
 from pmuplan.scenario.section import Loading, Section, exact_amount, present
+from pmuplan.scenario.sections.grid import phase_grids
 
 MAX_PHASES = 100
 
@@ -44,7 +45,8 @@ def read(loading: Loading) -> tuple[PhaseRule, ...] | None:
 
 
 def write(scenario: Scenario) -> list[dict[str, Any]]:
-    return [_entry(rule) for rule in scenario.strategy.phases or ()]
+    grids, rules = phase_grids(scenario), scenario.strategy.phases or ()
+    return [_entry(rule) | present({"grid": grids.get(rule.name)}) for rule in rules]
 
 
 def _entry(rule: PhaseRule) -> dict[str, Any]:

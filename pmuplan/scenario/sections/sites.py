@@ -76,14 +76,15 @@ def _read_fleet(root: Node, selector: Selector) -> Sites:
     grid = selector.grid
     fleet = _settle_fleet(selector.select(root, "sites", "existing"), selector)
     whole = flags_at([bus for bus, pmu in fleet.items() if pmu.wired is None], len(grid))
-    wired = Placement.fully_wired(grid, whole).wired_by_pair
+    wired = np.zeros_like(grid.pairs)
     spare = np.zeros(len(grid), dtype=np.int64)
     for bus, pmu in fleet.items():
         spare[bus] = pmu.spare
         for pair, circuits in (pmu.wired or {}).items():
             wired[pair, int(grid.pairs[pair, 1] == bus)] = circuits
     return Sites(
-        fleet=Placement.counted(grid, flags_at(list(fleet), len(grid)), wired),
+        fleet=Placement.counted(grid, flags_at(list(fleet), len(grid)), wired)
+        | Placement.fully_wired(grid, whole, grid.today),
         spare=spare,
         rules=np.zeros(len(grid), dtype=np.int8),
         fleet_origins={bus: pmu.selection.origin for bus, pmu in fleet.items()},
@@ -131,7 +132,7 @@ def _read_pmu(bus: int, selection: Selection, selector: Selector) -> _Existing |
             tally.take(bus, neighbour, 1, node.place)
     if selector.problems.errors > errors:
         return None
-    is_whole = tally.by_pair.total() == selector.grid.degree[bus]
+    is_whole = tally.by_pair.total() == selector.grid.degree[bus] and not selector.grid.years
     return _Existing(selection, None if is_whole else tally.by_pair, spare.value if spare else 0)
 
 

@@ -14,7 +14,7 @@ from pmuplan.scenario.changes import LISTED, Change, buses_of, by_circuit, descr
 from pmuplan.scenario.matching import Matching
 from pmuplan.scenario.model import LEVEL_NAMES, Level, Scenario, State
 from pmuplan.scenario.section import Assumption, Loading, Section, present
-from pmuplan.scenario.selection.circuits import exact_circuits
+from pmuplan.scenario.selection.circuits import exact_tally
 from pmuplan.scenario.selection.entries import circuit_entries
 
 MAX_STATES = 1000
@@ -33,7 +33,7 @@ def read(loading: Loading) -> tuple[State, ...]:
             remedy = f"rename one, or join them; the other is at {states[name.text].place}"
             message = f"two states are named {quote(name)}"
             problems.error("repeated-state", message, remedy, name.place)
-        opened = exact_circuits(entry.entries("open"), "open", loading.selector)
+        opened = exact_tally(entry.entries("open"), "open", loading.selector).circuits()
         level = Level(LEVEL_NAMES.index(up_to)) if up_to else Level.PMU_N_1
         states.setdefault(name.text, State(name.text, tuple(opened), level, name.place))
     return tuple(states[name] for name in sorted(states, key=natural_key))

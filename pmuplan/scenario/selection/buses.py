@@ -217,7 +217,7 @@ class Selector:
         if key in _TEXT_FILTERS:
             return flags_at(self._grouped(_TEXT_FILTERS[key]).get(node.text, []), len(grid))
         if key == "radial":
-            return np.equal(grid.degree == 1, node.value)
+            return np.equal(grid.final_degree == 1, node.value)
         if key == "min_mw":
             return grid.mw >= float(node.value)
         compare = {"kv": np.equal, "min_kv": np.greater_equal, "max_kv": np.less_equal}[key]

@@ -101,10 +101,10 @@ def count_circuits(entries: Iterable[Node], purpose: str, selector: Selector) ->
     return flags_at(tally_of(entries, purpose, selector).circuits(), len(selector.grid.circuits))
 
 
-def exact_circuits(entries: Iterable[Node], purpose: str, selector: Selector) -> list[int]:
+def exact_tally(entries: Iterable[Node], purpose: str, selector: Selector) -> Tally:
     """For switching, where no circuit is the worst: an entry may count only all of a pair's."""
     tally, grid = tally_of(entries, purpose, selector), selector.grid
-    for pair, place in (unclear := tally.only_counted()).items():
+    for pair, place in tally.only_counted().items():
         ids, ckts = grid.ids_of(grid.pairs[pair]), list(map(quote, circuit_ids(grid, pair)))
         selector.problems.error(
             "unnamed-circuit",
@@ -114,7 +114,7 @@ def exact_circuits(entries: Iterable[Node], purpose: str, selector: Selector) ->
             place,
             ids,
         )
-    return [] if unclear else tally.circuits()
+    return Tally(selector, purpose) if tally.only_counted() else tally
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ class MappingReader:
             sections["extends"] = repr(self.base)
         if _is_grid(sections.get("grid")):
             # Like any value that is no mapping, it replaces the inherited section whole.
-            keys = load_schema("scenario")["properties"]["grid"]["properties"]
+            keys = load_schema("scenario")["$defs"]["grid"]["properties"]
             sections["grid"] = dict.fromkeys(keys) | {"file": sections["grid"]}
         return self._node(sections, ())
 

@@ -27,7 +27,7 @@ _COMMAS = re.compile(r"[,;，；、]")
 _DOTTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{2}0")
 _MONEY = 10**15  # the schema's maximum for an amount
 # These lists make ids and tags, which may hold any punctuation.
-_DEFINITIONS = {("buses",), ("grid", "buses")}
+_DEFINITIONS = {("buses",), ("grid", "buses"), ("phases", "grid", "buses")}
 
 
 def respell(root: Node, schema_name: str, problems: Problems) -> Node:
@@ -69,7 +69,7 @@ class _Speller:
         is_whole_line = "maxItems" in rule and len(entries) >= rule["minItems"]
         if is_whole_line and _is_plain(entries[0], rule["items"]):
             return node
-        if path[:1] not in _DEFINITIONS and path[:2] not in _DEFINITIONS and not is_whole_line:
+        if not (is_whole_line or _DEFINITIONS & {path[:1], path[:2], path[:3]}):
             entries = [piece for entry in entries for piece in _pieces(entry, _WIDE_COMMAS)]
         entries = [self.visit(entry, rule["items"], path) for entry in entries]
         return node if entries == node.value else replace(node, value=entries)
