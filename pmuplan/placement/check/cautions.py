@@ -9,6 +9,7 @@ import numpy as np
 from pmuplan.diagnostics import Diagnostic, plural, some, warning
 from pmuplan.grid.model import FICTITIOUS
 from pmuplan.observability.simulation import Simulation, Simulator
+from pmuplan.placement.check.inaccuracy import inaccurate_inference
 from pmuplan.solver import Clock
 
 SOLVER_CLAIM = "solver-claim"
@@ -40,6 +41,7 @@ def cautions(simulation: Simulation) -> Iterator[Diagnostic]:
                 scenario.source.grid_place,
                 ids,
             )
+    yield from inaccurate_inference(simulation)
     new = np.flatnonzero(simulation.placement.sites & ~scenario.sites.existing).tolist()
     if ids := grid.ids_of([bus for bus in new if FICTITIOUS in grid.tags[bus]]):
         yield warning(

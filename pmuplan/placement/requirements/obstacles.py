@@ -9,6 +9,7 @@ from pmuplan.arrays import Ints, lists_of
 from pmuplan.diagnostics import Diagnostic, error, quote, some
 from pmuplan.observability.simulation import Simulation
 from pmuplan.scenario.model import Level, PhaseRule, Placement, Site, Sites
+from pmuplan.scenario.words import percent
 
 # Up to this many obstacles get a message each. More are gathered by their cause.
 ONE_BY_ONE = 25
@@ -24,8 +25,9 @@ def unreachable_levels(
     alike: dict[tuple[object, ...], list[int]] = defaultdict(list)
     for bus in short:
         kind = (requirements.asked_at(bus), levels[bus], at_most.reached[bus], states.get(bus))
+        is_inaccurate = at_most.in_state(states.get(bus)).inaccurate[bus]
         alone = bus if len(short) <= ONE_BY_ONE else None
-        alike[*kind, without_bans[bus] >= levels[bus], alone].append(bus)
+        alike[*kind, is_inaccurate, without_bans[bus] >= levels[bus], alone].append(bus)
     for (*_, bans_matter, _), buses in alike.items():
         yield _describe(at_most, buses, Level(levels[buses[0]]), bool(bans_matter), phase)
 
@@ -46,6 +48,10 @@ def _describe(
         cause = f"{'it' if len(buses) == 1 else names[0]} is dark if {outage} "
         cause += "fail" if outage.startswith(("both circuits", "all ")) else "fails"
     lower = f"list {'it' if len(buses) == 1 else 'them'} under requirements.{reach}"
+    if at_most.in_state(state).inaccurate[buses[0]]:
+        which = "its error" if len(buses) == 1 else f"the error of {names[0]}"
+        cause = f"{which} is at least {percent(at_most.errors[buses[0]])}, which is over the limit"
+        lower = f"raise accuracy.limit, or {lower}"
     if state:
         cause = f"in state {quote(state.name)}, {cause}"
         lower += f", or give the state `up_to: {reach}`" if reach else ""

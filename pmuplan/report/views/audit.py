@@ -10,6 +10,7 @@ from pmuplan.diagnostics import plural
 from pmuplan.placement.check.summary import standings
 from pmuplan.placement.work_order import Equipment
 from pmuplan.report.blocks import Block, Heading, Headline, Paragraph, Table, table_of
+from pmuplan.report.views.accuracy import accuracy_report
 from pmuplan.report.views.claims import verified
 from pmuplan.report.views.common import (
     ROWS,
@@ -80,6 +81,7 @@ def audit_details(audit: Audit, everything: bool) -> Iterator[Block]:
         titles = ("If", "These go dark")
         yield from _critical(audit, "shared outage", audit.critical_groups, outage, most, titles)
     yield from inferred_buses(simulation, most)
+    yield from accuracy_report(simulation, most)
     yield from _second_opinion(audit, most)
 
 

@@ -38,7 +38,9 @@ def verified(simulation: Simulation, when: str = "") -> str:
     buses, pairs = figures_of(simulation).buses, Measured.of(simulation)
     clauses = []
     if normal.needed:
-        clauses.append(f"{_share(normal, buses)} observed with everything in service")
+        limit = simulation.scenario.error_limit
+        within = f", with an error within {limit:g}%" if limit else ""
+        clauses.append(f"{_share(normal, buses)} observed with everything in service{within}")
     if line.needed:
         losses = _losses(simulation, Failure.PARALLEL, Failure.GROUP)
         clauses.append(f"{_share(line, buses)} observed after the loss of any one circuit{losses}")

@@ -22,6 +22,7 @@ from pmuplan.report.blocks import (
     table_of,
     the_rest,
 )
+from pmuplan.report.views.accuracy import accuracy_change
 from pmuplan.report.views.claims import leftover_in_brief, total
 from pmuplan.report.views.common import ROWS, grid_read, unmet
 from pmuplan.report.views.proof import ONLY_CLAIMED, is_claimed, proof
@@ -153,6 +154,7 @@ def diff_details(diff: Diff, everything: bool) -> Iterator[Block]:
     yield Marked([(change.mark, f"{change.section}: {change}") for change in shown])
     yield from the_rest(len(diff.changes) - len(shown))
     if diff.old.plan and diff.new.plan:
+        yield from accuracy_change(diff.old.plan.simulation, diff.new.plan.simulation)
         yield from _sites(diff, diff.old.plan, diff.new.plan, everything)
         yield from _wiring(diff, diff.new.plan, everything)
     if len(diff.steps) > 1:

@@ -8,6 +8,7 @@ from typing import Any
 from pmuplan.diagnostics import Diagnostic
 from pmuplan.placement.results import Plan
 from pmuplan.report.views import fields
+from pmuplan.report.views.accuracy import critical_fields, error_field
 from pmuplan.report.views.claims import leftover_of
 from pmuplan.report.views.fields import Document
 from pmuplan.review.audit import Audit
@@ -61,6 +62,7 @@ def plan_document(plan: Plan) -> Document:
         buses=fields.buses_of(plan.simulation),
         phases=phases,
         **fields.inference_of(plan.simulation),
+        **critical_fields(plan.simulation),
         unmeasured=fields.ends_of(plan.scenario.grid, Measured.of(plan.simulation).unmet_pairs()),
         study=fields.study_figures(plan.simulation),
         to_finish=rest and {"pmus": rest.pmus, "cost": rest.cost, "proven": rest.proven},
@@ -100,6 +102,7 @@ def audit_document(audit: Audit) -> Document:
             for number, dark in audit.critical_groups.items()
         ],
         **fields.inference_of(simulation),
+        **critical_fields(simulation),
         unmeasured=fields.ends_of(grid, audit.unmeasured),
         study=fields.study_figures(simulation),
         algebraic={
@@ -168,6 +171,7 @@ def explain_document(found: Explanation) -> Document:
         count=int(plan.equipment.pmus[bus]),
         measures=grid.ids_of(plan.equipment.wired_to(bus)),
         **fields.inference_of(plan.simulation, bus),
+        **error_field(plan.simulation, bus),
         wires=wires,
         outages=[fields.outage_of(plan.simulation, number) for number in found.outages],
         dependents=grid.ids_of(list(found.dependents)),

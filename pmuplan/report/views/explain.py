@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pmuplan.diagnostics import plural, some
 from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Heading, Headline, Marked, Paragraph, Table, table_of
+from pmuplan.report.views.accuracy import error_of
 from pmuplan.report.views.common import ROWS, inputs_note, measured_pair, shared_outages, through
 from pmuplan.report.views.work import rule_reason
 from pmuplan.report.words import circuit, failing, far_ends
@@ -72,7 +73,7 @@ def _sightings(found: Explanation) -> str:
     if found.inference:
         view += f" It is inferred through {through(grid, found.inference)}."
     needs, reaches = Level(found.scenario.requirements.levels[bus]), Level(simulation.reached[bus])
-    return f"It needs {needs} and reaches {reaches}. {view}"
+    return f"It needs {needs} and reaches {reaches}. {view}{error_of(simulation, bus)}"
 
 
 def _own_wiring(found: Explanation) -> str:

@@ -16,6 +16,7 @@ from pmuplan.placement.formulation.objective import Step
 from pmuplan.placement.results import Plan
 from pmuplan.placement.work_order import Equipment
 from pmuplan.report.records import Column, Records
+from pmuplan.report.views.accuracy import rounded
 from pmuplan.report.views.common import joint_blocks
 from pmuplan.report.views.study import figures_of, study_of
 from pmuplan.review.measured import MeasuredPair
@@ -56,6 +57,8 @@ def buses_of(simulation: Simulation) -> Records:
         "reached": Column(LEVEL_NAMES, simulation.reached[real]),
         "observed_by": Column(grid.ids, seen_by.indices, np.diff(seen_by.indptr)),
     }
+    if simulation.scenario.accuracy:
+        columns["error"] = Column(rounded(simulation.errors), real)
     return Records(len(real), columns)
 
 

@@ -13,6 +13,7 @@ from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
 from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Heading, Headline, Paragraph, Table, Tone, table_of
+from pmuplan.report.views.accuracy import accuracy_report
 from pmuplan.report.views.claims import leftover_in_brief, leftover_note, verdict_on, verified
 from pmuplan.report.views.common import (
     ROWS,
@@ -47,6 +48,7 @@ def plan_report(plan: Plan, everything: bool) -> list[Block]:
         *bill_of_sites(plan, None if len(plan.visits) <= _SHORT_PLAN else most),
         *site_rules(plan.scenario, most and 2 * most),
         *inferred_buses(plan.simulation, most),
+        *accuracy_report(plan.simulation, most),
     ]
 
 

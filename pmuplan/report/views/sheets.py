@@ -15,6 +15,7 @@ from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
 from pmuplan.placement.work_order import Equipment, Wire, shows_wiring
 from pmuplan.report.records import Cell, Sheet
+from pmuplan.report.views.accuracy import critical_sheets, rounded, summary_facts
 from pmuplan.report.views.claims import leftover_of
 from pmuplan.report.views.common import area_studied, grid_read, shared_outages, through, unmet
 from pmuplan.report.views.proof import proof
@@ -36,6 +37,7 @@ _SEPARATORS = frozenset(',;，；、"')
 
 def plan_sheets(plan: Plan) -> list[Sheet]:
     sheets = [_summary_sheet(plan), _phase_sheet(plan), pmu_sheet(plan), bus_sheet(plan.simulation)]
+    sheets += critical_sheets(plan.simulation)
     return [*sheets, _wiring_sheet(plan)] if shows_wiring(plan.scenario) else sheets
 
 
@@ -49,7 +51,7 @@ def audit_sheets(audit: Audit) -> list[Sheet]:
         [*grid.ids_of(pair.ends), *(grid.names[end] for end in pair.ends), pair.circuits]
         for pair in audit.unmeasured
     ]
-    sheets = [bus_sheet(simulation)]
+    sheets = [bus_sheet(simulation), *critical_sheets(simulation)]
     if shared_outages(simulation):
         sheets.append(Sheet("Outages", ("loss of", "buses darkened", "dark"), outages))
     if pairs:
@@ -84,6 +86,7 @@ def _summary_sheet(plan: Plan) -> Sheet:
         ("measurements", figures.measurements),
         ("redundancy", round(figures.redundancy, 4)),
         ("SORI", figures.sori),
+        *summary_facts(plan.simulation),
     ]
     return Sheet("Summary", ("item", "value"), [fact for fact in facts if fact[1] is not None])
 
@@ -171,6 +174,7 @@ def _wiring_sheet(plan: Plan) -> Sheet:
 def bus_sheet(simulation: Simulation) -> Sheet:
     scenario, grid, study = simulation.scenario, simulation.grid, study_of(simulation.scenario)
     seen_by, inferred = lists_of(simulation.seen_by), inferences(simulation)
+    errors = {"error %": rounded(simulation.errors)} if scenario.accuracy else {}
     equipment, has_pmu = (
         Equipment(scenario.sites, simulation.placement),
         simulation.placement.sites.tolist(),
@@ -184,13 +188,14 @@ def bus_sheet(simulation: Simulation) -> Sheet:
             LEVEL_NAMES[simulation.reached[bus]],
             ", ".join(grid.ids[pmu] for pmu in seen_by[bus]),
             through(grid, inferred[bus]) if bus in inferred else None,
+            *(column[bus] for column in errors.values()),
             *(_equipment(grid, equipment, bus) if has_pmu[bus] else [0, None, None]),
             *[bool(study.buses[bus])] * (not study.is_whole),
         ]
         for bus in np.flatnonzero(grid.real).tolist()
     ]
     state = ("site", "has PMU", "required", "reached", "observed by", "inferred through")
-    titles = (*_FACTS, *state, *_EQUIPMENT, *["in study"] * (not study.is_whole))
+    titles = (*_FACTS, *state, *errors, *_EQUIPMENT, *["in study"] * (not study.is_whole))
     return Sheet("Buses", titles, rows)
 
 

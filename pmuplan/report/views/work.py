@@ -15,7 +15,7 @@ from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Heading, Paragraph, table_of
 from pmuplan.report.words import far_ends, priced, voltage
 from pmuplan.review.reasons import Reasons, pmu_reasons
-from pmuplan.scenario.model import Scenario, Site, Sites
+from pmuplan.scenario.model import Level, Scenario, Site, Sites
 from pmuplan.scenario.words import amount, has_prices
 
 # Columns for the buses named in a reason, so that a row fits in 80.
@@ -107,6 +107,9 @@ def need_of(simulation: Simulation, reasons: Reasons, bus: int, room: int, is_fr
     if bus in reasons.measured:
         others = grid.pairs[reasons.measured[bus]].sum(axis=1) - bus
         return f"must measure {names(others.tolist())}"
+    if scenario.inference.apply and scenario.error_limit and not is_free:
+        has_outages = scenario.requirements.levels.max() > Level.NORMAL
+        return "keeps inference within the error limit" + ", or through an outage" * has_outages
     if scenario.inference.apply and not is_free:
         return "keeps inference working through an outage"
     return "adds measurements" + " at no cost" * is_free
