@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmuplan.arrays import Flags, Ints
+from pmuplan.arrays import Flags, Floats, Ints
 from pmuplan.grid.circuits import Circuits, unique_ids
 from pmuplan.grid.impedances import UNKNOWN
+
+_LARGEST = 1e9
 
 
 class Windings(NamedTuple):
@@ -66,10 +68,14 @@ class Links:
                     if working[link] and self.ckt[link] not in (None, ckt[link])
                 ]
         z = np.array(self.z, dtype=complex)
-        # Adding 0 turns a negative zero into a plain one.
-        r, x = (np.where(np.isfinite(part), part + 0.0, np.nan) for part in (z.real, z.imag))
+        r, x = _rounded(z.real), _rounded(z.imag)
         table = Circuits(ends, ckt, np.array(self.transformer, dtype=bool), r, x)
         return table.only(working), renamed
+
+
+def _rounded(values: Floats) -> Floats:
+    """Without the last digits that a change of base leaves, and NaN for what is no impedance."""
+    return np.where(abs(values) <= _LARGEST, values, np.nan).round(12) + 0.0  # and no negative zero
 
 
 def _to_be_named(ends: Ints, holds_id: Flags) -> list[list[int]]:

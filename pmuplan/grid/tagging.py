@@ -15,7 +15,8 @@ from pmuplan.arrays import Flags, Floats, Ints
 from pmuplan.diagnostics import plural, some
 from pmuplan.grid.model import FICTITIOUS, GENERATOR, LOAD, ZERO_INJECTION
 
-_NO_LIMIT = (9999, 9999.9, 9999.99, 10000, 99999, 99999.9, 999999, 1e9)  # as files write it, in MW
+_NO_LIMIT = (9999, 9999.9, 9999.99, 10000, 99999, 99999.9, 999999)  # as files write it, in MW
+_MOST_MW = 1e9
 _WHOLE_NUMBER = re.compile(r"[-+]?0*([0-9]+?)(?:\.0*)?")
 
 
@@ -47,9 +48,9 @@ class Tagging:
 
     def generates(self, buses: Collection[str], limit: float, output: float = math.nan) -> None:
         """The size of a generator, on or off, which may be at any of `buses`. It gives no tag."""
-        if math.isfinite(limit) and limit not in _NO_LIMIT:
+        if abs(limit) < _MOST_MW and limit not in _NO_LIMIT:
             self._generators.append((buses, max(0, limit)))
-        elif 0 < output < math.inf:
+        elif 0 < output < _MOST_MW:
             self._generators.append((buses, output))
 
     def unaccounted(self, what: str, *cells: object) -> None:
@@ -77,7 +78,7 @@ class Tagging:
         _, once = np.unique(keys, return_index=True)
         once = once[found[once] >= 0]
         at = kept[found[once]]
-        total = np.bincount(at, np.minimum(sizes, 1e15)[once], len(kept)).round(6)
+        total = np.bincount(at, np.array(sizes)[once], len(kept)).round(6).clip(max=_MOST_MW)
         return np.where(np.bincount(at, minlength=len(kept)) > 0, total, np.nan)
 
     def _injections(self, index: dict[str, int], kept: Ints, virtual: Flags) -> Ints:

@@ -9,9 +9,10 @@ from itertools import pairwise
 from pmuplan.diagnostics import quote
 from pmuplan.files import Text
 from pmuplan.grid.draft import Draft, Injection
+from pmuplan.grid.impedances import from_base
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.source import Source, bad_field, cut_short, last_place, wrong_kind
-from pmuplan.grid.readers.values import number_in
+from pmuplan.grid.readers.values import figure, number_in
 
 # Where each field after the name starts: area, zone, type, voltage, angle, load (P, Q),
 # generation (P, Q), base kV, and the next.
@@ -20,7 +21,9 @@ _BUS_FIELDS = 16
 # From, to, area, zone, circuit, type, R.
 _BRANCH_COLUMNS = (0, 4, 9, 12, 15, 17, 19)
 _BRANCH_FIELDS = 21
-_TURNS_RATIO = slice(75, 82)
+_R, _X, _TURNS_RATIO = slice(19, 29), slice(29, 40), slice(75, 82)
+# In the title, it starts in column 32, though edited files drift.
+_BASE_MVA = re.compile(r".{28,36}?(?<![\w./])(\d+\.\d*)(?!\S)")
 _HEADING = re.compile(r"\s*+([A-Z][A-Z /-]{0,40}?) +(?:DATA|FOLLOWS?)\b", re.IGNORECASE)
 
 
@@ -35,14 +38,21 @@ def read(source: Source) -> Grid:
             draft.inject(Injection.LOAD, bus)
         if any(flows[2:]) or kind >= 1:
             draft.inject(Injection.GENERATOR, bus)
+            draft.generates((bus,), math.nan, flows[2])
+    title = _BASE_MVA.match(next((line for line in text.lines if line.strip()), ""))
+    mva = figure(title and title[1])
     for row, line in _section(text, "BRANCH"):
-        start, end, *_, kind = _numbers(text, row, _BRANCH_COLUMNS, _BRANCH_FIELDS)[:6]
+        start, end, _, _, circuit, kind = _numbers(text, row, _BRANCH_COLUMNS, _BRANCH_FIELDS)[:6]
         fields = line.split()
-        ratio = fields[14] if len(fields) == _BRANCH_FIELDS else line[_TURNS_RATIO]
+        by_blanks = len(fields) == _BRANCH_FIELDS
+        ratio = fields[14] if by_blanks else line[_TURNS_RATIO]
+        r, x = fields[6:8] if by_blanks else (line[_R], line[_X])
+        z = from_base(complex(figure(r, 0), figure(x)), mva)
         # The published test cases give their transformers a ratio, but type 0.
         transformer = bool(kind or re.search("[1-9]", ratio))
         one, other = (_bus_number(text, row, f"{bus:.15g}") for bus in (start, end))
-        draft.add_circuit(one, other, row, transformer=transformer)
+        ckt = f"{circuit:g}" if circuit else None
+        draft.add_circuit(one, other, row, transformer=transformer, ckt=ckt, z=z)
     _other_sections(draft, text)
     return draft.finish(source.problems)
 

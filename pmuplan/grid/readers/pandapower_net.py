@@ -5,14 +5,17 @@ from __future__ import annotations
 import json
 import math
 import re
-from collections.abc import Callable, Collection
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 from pmuplan.diagnostics import InputError, Place, Problems, quote
 from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.json_file import Record
+from pmuplan.grid.readers.pandapower_impedances import impedance_of, legs_of, number_of
 from pmuplan.grid.readers.source import bad_field
 
 INDEX = "(index)"
@@ -74,7 +77,8 @@ class Net:
 def read_net(net: Net, problems: Problems) -> Grid:
     draft = Draft(net.label, "pandapower", net.locate)
     _add_buses(net, draft)
-    _add_circuits(net, draft, _add_switches(net, draft))
+    kv = defaultdict(lambda: math.nan, zip(draft.buses.ids, draft.buses.kv, strict=True))
+    _add_circuits(net, draft, kv, _add_switches(net, draft, kv))
     _add_devices(net, draft)
     for name in net.names:
         if name not in READ and not _PASSIVE.fullmatch(name):
@@ -96,14 +100,16 @@ def _add_buses(net: Net, draft: Draft) -> None:
             row,
             name=_text(bus.get("name")),
             area=_text(bus.get("zone")),
-            kv=_number(bus.get("vn_kv")),
-            lat=_number(lat),
-            lon=_number(lon),
+            kv=number_of(bus.get("vn_kv")),
+            lat=number_of(lat),
+            lon=number_of(lon),
             in_service=net.flag(bus, "in_service", row),
         )
 
 
-def _add_switches(net: Net, draft: Draft) -> set[tuple[str | None, str, str | None]]:
+def _add_switches(
+    net: Net, draft: Draft, kv: Mapping[str, float]
+) -> set[tuple[str | None, str, str | None]]:
     """Returns the open ones: the kind and index of the element, with and without the bus."""
     opened: set[tuple[str | None, str, str | None]] = set()
     for row, switch in net.table("switch"):
@@ -111,38 +117,49 @@ def _add_switches(net: Net, draft: Draft) -> set[tuple[str | None, str, str | No
         kind = str(switch.get("et")).lower()
         if not net.flag(switch, "closed", row):
             opened |= {(kind, element, None), (kind, element, bus)}
-        elif kind == "b" and _number(switch.get("z_ohm")) > 0:
-            draft.add_circuit(bus, element, row)  # pandapower makes it a branch
+        elif kind == "b" and number_of(switch.get("z_ohm")) > 0:
+            z = impedance_of("switch", switch, kv[bus], kv[element])  # it is a branch then
+            draft.add_circuit(bus, element, row, ckt=_text(switch.get("name")), z=z)
         elif kind == "b":
             draft.switches.add(bus, element, row)
     return opened
 
 
-def _add_circuits(net: Net, draft: Draft, opened: Collection[tuple[str | None, ...]]) -> None:
+def _add_circuits(
+    net: Net, draft: Draft, kv: Mapping[str, float], opened: Collection[tuple[str | None, ...]]
+) -> None:
     for name, (start, end, kind) in _CIRCUITS.items():
         for row, circuit in net.table(name):
             is_open = (kind, net.key(circuit, INDEX, row), None) in opened
+            one, other = net.key(circuit, start, row), net.key(circuit, end, row)
             draft.add_circuit(
-                net.key(circuit, start, row),
-                net.key(circuit, end, row),
+                one,
+                other,
                 row,
                 in_service=net.flag(circuit, "in_service", row) and not is_open,
                 transformer=kind == "t",
-                parallel=_number(circuit.get("parallel")),
+                ckt=_text(circuit.get("name")),
+                z=impedance_of(name, circuit, kv[one], kv[other]),
+                parallel=number_of(circuit.get("parallel")),
             )
     for row, transformer in net.table("trafo3w"):
         index = net.key(transformer, INDEX, row)
         buses = [net.key(transformer, side, row) for side in ("hv_bus", "mv_bus", "lv_bus")]
-        closed = [bus for bus in buses if ("t3", index, bus) not in opened]
-        draft.add_three_winding(closed if net.flag(transformer, "in_service", row) else [], row)
+        in_service = net.flag(transformer, "in_service", row)
+        closed = [in_service and ("t3", index, bus) not in opened for bus in buses]
+        legs = list(compress(legs_of(transformer, [kv[bus] for bus in buses]), closed))
+        ckt = _text(transformer.get("name"))
+        draft.add_three_winding(list(compress(buses, closed)), row, ckt, legs)
 
 
 def _add_devices(net: Net, draft: Draft) -> None:
     draft.tells_injections = net.complete
     for injection, names in _INJECTIONS.items():
         for name in names.split():
-            buses = (net.key(device, "bus", row) for row, device in net.table(name))
-            draft.inject(injection, *buses)
+            for row, device in net.table(name):
+                draft.inject(injection, bus := net.key(device, "bus", row))
+                if injection == Injection.GENERATOR:
+                    draft.generates((bus,), *map(number_of, map(device.get, ("max_p_mw", "p_mw"))))
     for row, device in net.table("tcsc"):
         draft.unaccounted("a TCSC", *(net.key(device, end, row) for end in ("from_bus", "to_bus")))
     links = net.table("dcline")
@@ -189,10 +206,3 @@ def _text(value: Any) -> str | None:
     if isinstance(value, float):
         return None if math.isnan(value) else repr(value).removesuffix(".0")
     return str(value).strip() or None if isinstance(value, str | int) else None
-
-
-def _number(value: Any) -> float:
-    try:
-        return float(value.replace(",", ".") if isinstance(value, str) else value)
-    except (TypeError, ValueError, OverflowError):
-        return math.nan

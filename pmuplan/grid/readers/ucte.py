@@ -8,9 +8,11 @@ import re
 from pmuplan.diagnostics import quote
 from pmuplan.files import Text
 from pmuplan.grid.draft import Draft, Injection
+from pmuplan.grid.impedances import from_ohms
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.repeats import Listing, standing
 from pmuplan.grid.readers.source import Source, bad_field, cut_short, last_place, wrong_kind
+from pmuplan.grid.readers.values import figure
 
 # By the seventh character of a node's code.
 _VOLTAGES = dict(zip("0123456789", (750, 380, 220, 150, 120, 110, 70, 27, 330, 500), strict=True))
@@ -83,6 +85,7 @@ def _node(draft: Draft, text: Text, row: int, country: str | None) -> None:
         draft.inject(Injection.LOAD, node)
     if re.search("[1-9]", line[49:80]) or line[24:25] in ("2", "3"):
         draft.inject(Injection.GENERATOR, node)
+        draft.generates((node,), abs(figure(line[73:80])) or math.nan, -figure(line[49:56]))
     # Reactive limits, a type of power plant, or an angle that is held.
     if re.search("[1-9]", line[81:96]) or line[127:128].isalpha() or line[24:25] == "1":
         draft.inject(Injection.OTHER, node)
@@ -100,7 +103,16 @@ def _element(draft: Draft, text: Text, row: int, transformer: bool) -> tuple[str
     if status == _CLOSED_COUPLER:
         draft.switches.add(*ends, row)
     elif status in _IN_SERVICE + _OUT_OF_SERVICE:
-        draft.add_circuit(*ends, row, in_service=status in _IN_SERVICE, transformer=transformer)
+        # A transformer's ohms are those of its first node's side.
+        r, x = (line[40:46], line[47:53]) if transformer else (line[22:28], line[29:35])
+        draft.add_circuit(
+            *ends,
+            row,
+            in_service=status in _IN_SERVICE,
+            transformer=transformer,
+            ckt=line[18:19].strip() or None,
+            z=from_ohms(complex(figure(r), figure(x)), _VOLTAGES.get(line[6:7], math.nan)),
+        )
     elif status != _OPEN_COUPLER:
         raise bad_field(text.place(row, 21), "a status (0, 1, 2, 7, 8 or 9)", status)
     return ends

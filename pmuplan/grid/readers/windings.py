@@ -16,6 +16,8 @@ class Star(NamedTuple):
     bus: str
     ends: list[str]  # of the windings in service
     row: int
+    ckt: str | None
+    legs: list[complex]  # the impedance from each of `ends`
 
 
 def wire_stars(draft: Draft, stars: Sequence[Star]) -> dict[str, bool]:
@@ -26,8 +28,8 @@ def wire_stars(draft: Draft, stars: Sequence[Star]) -> dict[str, bool]:
     in_use.update(star.bus for star in stars if len(star.ends) > 2)
     for star in stars:
         if star.bus in in_use:
-            for end in star.ends:
-                draft.add_circuit(end, star.bus, star.row, transformer=True)
+            for end, z in zip(star.ends, star.legs, strict=True):
+                draft.add_circuit(end, star.bus, star.row, transformer=True, ckt=star.ckt, z=z)
         else:
-            draft.add_three_winding(star.ends, star.row)
+            draft.add_three_winding(star.ends, star.row, star.ckt, star.legs)
     return {star.bus: star.bus in in_use for star in stars}

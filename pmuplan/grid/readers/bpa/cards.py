@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pmuplan.diagnostics import Place
 from pmuplan.files import choose_encoding
 from pmuplan.grid.readers.source import Source, bad_field
+from pmuplan.grid.readers.values import figure
 
 CIRCUIT = re.compile(r"[LE] |T[ P]")
 _FILLER = "\0"
@@ -44,6 +45,13 @@ class Card:
                 self.field(start, start + 4),
             )
         return kv
+
+    def number(self, start: int, end: int, decimals: int = 0) -> float:
+        """Fortran implies the point. Without one, programs differ on blanks after the digits."""
+        field = self.text[start:end]
+        if "." in field or not field.strip():
+            return figure(field, 0)
+        return figure(field) / 10.0**decimals if field[-1] != " " else math.nan
 
     def bus(self, start: int) -> str:
         return f"{self.field(start, start + 8)}-{self.kv(start + 8):g}"

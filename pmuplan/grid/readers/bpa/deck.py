@@ -8,8 +8,10 @@ from pathlib import Path
 
 from pmuplan.diagnostics import InputError, Place, refuse
 from pmuplan.files import MAX_FILE_BYTES, MEGABYTE
+from pmuplan.grid.impedances import BASE_MVA
 from pmuplan.grid.readers.bpa.cards import Card, CardFile
 from pmuplan.grid.readers.source import Source, cut_short
+from pmuplan.grid.readers.values import figure
 
 MAX_NESTING = 8
 MAX_FILES = 200
@@ -35,6 +37,7 @@ class Deck:
 
     cards: list[Card] = field(default_factory=list)
     sets_injections: bool = False
+    mva: float = BASE_MVA
     _unended: list[tuple[Place, bool]] = field(default_factory=list)  # and whether that is fatal
     _buses: set[str] = field(default_factory=set)  # name and voltage, as the B cards have them
     _sizes: list[int] = field(default_factory=list)
@@ -86,6 +89,9 @@ class Deck:
         place, name = file.place(row), _named_file(file, row)
         if command.startswith(_BUILDS_THE_NETWORK) or (name and _introduces_changes(command)):
             raise _not_run(re.split(r"[,=\\]", place.text or "")[0].strip(), place)
+        if command.startswith("MVABASE"):
+            stated = re.search(r"=\s*+([\d.]++)", place.text or "")
+            self.mva = figure(stated and stated[1])
         self.sets_injections |= command.startswith("CHANGEPAR")
         if not (name and command.startswith(_INCLUDES)):
             return

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 from pmuplan.diagnostics import Place, quote
 from pmuplan.grid.draft import Draft, Injection
+from pmuplan.grid.impedances import UNKNOWN, from_base
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.bpa.cards import CIRCUIT, Card
 from pmuplan.grid.readers.bpa.deck import Deck
@@ -54,7 +56,7 @@ def read(source: Source) -> Grid:
     dc_buses = converters.keys() - draft.buses.ids
     draft.dc_buses = len(dc_buses)
     draft.dc_links = sum(bool(_DC_LINE.fullmatch(card.kind)) for card in deck.cards)
-    _add_circuits(source, draft, circuits, dc_buses)
+    _add_circuits(source, draft, circuits, dc_buses, deck.mva)
     _withhold_tags(draft, unknown)
     if deck.sets_injections:
         draft.unaccounted_anywhere("/CHANGE_PARAMETERS")
@@ -90,6 +92,8 @@ def _inject(draft: Draft, card: Card) -> None:
         draft.inject(Injection.LOAD, card.bus(6))
     if re.search("[1-9]", card.text[38:47]) or card.kind == "BS":
         draft.inject(Injection.GENERATOR, card.bus(6))
+        limit = card.number(38, 42) if card.kind[0] == "B" else math.nan
+        draft.generates((card.bus(6),), limit or math.nan, card.number(42, 47))
     # Reactive power that is scheduled, or that holds a voltage, is an unknown current too.
     holds_voltage = card.kind[0] == "B" and card.kind not in _BUS_WITHOUT_SOURCE
     if re.search("[1-9]", card.text[47:57]) or holds_voltage:
@@ -97,7 +101,7 @@ def _inject(draft: Draft, card: Card) -> None:
 
 
 def _add_circuits(
-    source: Source, draft: Draft, cards: list[tuple[int, Card]], dc_buses: set[str]
+    source: Source, draft: Draft, cards: list[tuple[int, Card]], dc_buses: set[str], mva: float
 ) -> None:
     """The sections of one line share their ends and circuit id."""
     lines: dict[tuple[frozenset[str], str], dict[int, Card]] = {}
@@ -111,15 +115,17 @@ def _add_circuits(
     for numbered in lines.values():
         sections = list(numbered.values())
         first = sections[0]
+        is_repeated = len({card.text[32] for card in sections}) < len(sections)
+        z = sum(complex(card.number(38, 44, 5), card.number(44, 50, 5)) for card in sections)
         draft.add_circuit(
             first.bus(6),
             first.bus(19),
             min(numbered),
             transformer=any(card.kind[0] == "T" for card in sections),
+            ckt=first.field(31, 32) or None,
+            z=UNKNOWN if is_repeated else from_base(z, mva),
         )
-        if len({card.text[32] for card in sections}) < len(sections) or all(
-            card.text[37] in "23456789" for card in sections
-        ):
+        if is_repeated or all(card.text[37] in "23456789" for card in sections):
             doubtful.append(max(numbered))
     if doubtful:
         source.problems.warn(

@@ -7,9 +7,10 @@ from typing import Any
 
 from pmuplan.diagnostics import quote
 from pmuplan.grid.draft import Draft, Injection
-from pmuplan.grid.model import MAX_PARALLEL_CIRCUITS, Grid, natural_key
+from pmuplan.grid.model import Grid, natural_key
 from pmuplan.grid.readers.groups import groups_of
 from pmuplan.grid.readers.powerfactory.objects import Object, Objects
+from pmuplan.grid.readers.powerfactory.ratings import Ratings
 from pmuplan.grid.readers.powerfactory.wiring import CONVERTERS, LINES, SWITCHES, Wiring
 from pmuplan.grid.readers.source import Source, cut_short
 
@@ -33,8 +34,9 @@ def read(source: Source) -> Grid:
     draft = Draft(source.label, "PowerFactory DGS", source.text.place)
     buses = _Buses(wiring)
     buses.add_to(draft)
-    _add_circuits(draft, wiring, buses)
-    _add_injections(draft, wiring, buses)
+    ratings = Ratings(objects)
+    _add_circuits(draft, wiring, buses, ratings)
+    _add_injections(draft, wiring, buses, ratings)
     return draft.finish(source.problems)
 
 
@@ -135,20 +137,19 @@ class _Buses:
         return {terminal: around[at] for terminal, at in stretch.items() if at in around}
 
 
-def _add_circuits(draft: Draft, wiring: Wiring, buses: _Buses) -> None:
+def _add_circuits(draft: Draft, wiring: Wiring, buses: _Buses, ratings: Ratings) -> None:
     for element in wiring.objects.of(*_SIDES):
         sides = _SIDES[element.kind]
         if any(end.terminal in buses.direct_current for end in wiring.main_ends(element, sides)):
             draft.dc_links += 1
             continue
-        ends = [
-            buses.ids[end] for end in wiring.live_terminals(element, sides) if end in buses.live
-        ]
+        live = [end for end in wiring.live_ends(element, sides) if end.terminal in buses.live]
+        ends, ckt = [buses.ids[end.terminal] for end in live], element.values.get("loc_name")
         parallel = wiring.objects.number(element, _PARALLEL.get(element.kind, ""), 1)
-        if len(ends) >= 3 and 1 <= parallel <= MAX_PARALLEL_CIRCUITS:
-            for _ in range(int(parallel)):
-                draft.add_three_winding(ends, element.line)
-        else:  # `add_circuit` also refuses too high a count, and leaves out a count of 0
+        if sides > 2:
+            legs = [ratings.leg(element, end) for end in live]
+            draft.add_three_winding(ends, element.line, ckt, legs, parallel)
+        else:
             start, end, *_ = *ends, "", ""
             draft.add_circuit(
                 start,
@@ -156,6 +157,8 @@ def _add_circuits(draft: Draft, wiring: Wiring, buses: _Buses) -> None:
                 element.line,
                 in_service=len(ends) > 1,
                 transformer=element.kind not in LINES,
+                ckt=ckt,
+                z=ratings.impedance(element, live),
                 parallel=parallel,
             )
         # An end that the export left out leads to a grid that we know nothing of.
@@ -163,7 +166,7 @@ def _add_circuits(draft: Draft, wiring: Wiring, buses: _Buses) -> None:
             draft.unaccounted("a circuit with an end missing", *ends)
 
 
-def _add_injections(draft: Draft, wiring: Wiring, buses: _Buses) -> None:
+def _add_injections(draft: Draft, wiring: Wiring, buses: _Buses, ratings: Ratings) -> None:
     objects = wiring.objects
     for terminal in wiring.in_doubt:
         draft.unaccounted("a cubicle with no element", *buses.near(terminal))
@@ -178,6 +181,8 @@ def _add_injections(draft: Draft, wiring: Wiring, buses: _Buses) -> None:
         found = [bus for end in ends for bus in buses.near(end.terminal)]
         if element.kind in _MACHINES and objects.number(element, "i_mot", 0) == 1:
             kind = Injection.LOAD  # a motor
+        if kind == Injection.GENERATOR:
+            draft.generates(found, *ratings.generation(element))
         if kind:
             draft.inject(kind, *found)
         else:

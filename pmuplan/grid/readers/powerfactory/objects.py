@@ -31,6 +31,9 @@ _WANTED = {
     *("id", "fid", "op", "loc_name", "for_name", "fold_id", "typ_id", "outserv", "on_off"),
     *("isclosed", "obj_id", "obj_bus", "cterm", "iusage", "uknom", "systype", "systp", "i_mot"),
     *("gpslat", "gpslon", "cparea", "cpzone", "nlnum", "ntnum", "nt3nm", *SIDE_COLUMNS),
+    *("dline", "rline", "xline", "rrea", "xrea", "gcap", "bcap", "r_pu", "x_pu", "sn", "iequalz"),
+    *("strn", "utrn_l", "uktr", "uktrr", "pcutr", "pmax_uc", "pgini", "ngnum", "sgn", "cosn"),
+    *(f"{name}3_{side}" for name in ("strn", "utrn", "uktr", "uktrr", "pcut") for side in "hml"),
 }
 
 

@@ -118,7 +118,10 @@ class Wiring:
             raise refuse("bad-field", message, remedy, self.objects.place(element))
         return sorted(ends, key=lambda end: end.side or 0)
 
-    def live_terminals(self, element: Object, sides: int) -> list[Object]:
+    def live_ends(self, element: Object, sides: int) -> list[End]:
         ends = self.main_ends(element, sides) if self.in_service(element) else []
-        closed = (end.terminal for end in ends if end.cubicle not in self._opened)
-        return list(filter(self.in_service, closed))
+        closed = (end for end in ends if end.cubicle not in self._opened)
+        return [end for end in closed if self.in_service(end.terminal)]
+
+    def live_terminals(self, element: Object, sides: int) -> list[Object]:
+        return [end.terminal for end in self.live_ends(element, sides)]

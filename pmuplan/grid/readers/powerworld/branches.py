@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pmuplan.diagnostics import InputError, refuse
 from pmuplan.grid.draft import Draft
+from pmuplan.grid.impedances import UNKNOWN
 from pmuplan.grid.readers.groups import groups_of
+from pmuplan.grid.readers.powerworld.impedances import impedance_of, update_impedance
 from pmuplan.grid.readers.powerworld.objects import (
     BRANCH,
     THREE_WINDING,
@@ -38,7 +40,9 @@ class Branch:
     closed: bool = True
     device: str = "line"
     energized: bool = True  # by its derived status, which follows the breakers around it
-    parallel: int = 1
+    ckt: str | None = None  # as the file writes it
+    # The row and the fields of impedance of each parallel circuit that has this id.
+    records: list[tuple[int, Record]] = field(default_factory=list)
 
     @property
     def in_service(self) -> bool:
@@ -55,7 +59,7 @@ class Branch:
 @dataclass
 class _ThreeWinding:
     closed: dict[str, bool]  # by the bus of each winding
-    circuit: str
+    ckt: str | None
     row: int
     star: str | None = None
 
@@ -63,8 +67,8 @@ class _ThreeWinding:
 class Branches:
     """Several sections may describe one object, and the later ones update it."""
 
-    def __init__(self, keys: BusKeys, draft: Draft) -> None:
-        self._keys, self._draft = keys, draft
+    def __init__(self, keys: BusKeys, draft: Draft, mva: float) -> None:
+        self._keys, self._draft, self._mva = keys, draft, mva
         self._branches: dict[tuple[str, ...], Branch] = {}
         self._three_windings: dict[tuple[str, ...], _ThreeWinding] = {}
         self._with_impedances: set[str] = set()  # types of object
@@ -88,7 +92,8 @@ class Branches:
                 if record.keys() - {"circuit"}:
                     raise _no_buses(section, row)
                 continue
-            ends = sorted(self._keys.find(record[end], section, row) for end in ("from", "to"))
+            start, far = (self._keys.find(record[end], section, row) for end in ("from", "to"))
+            ends = sorted((start, far))
             seen[(*ends,)] += 1
             circuit = record.get("circuit", str(seen[(*ends,)])).upper()
             key = (*ends, circuit)
@@ -101,7 +106,13 @@ class Branches:
             seen[key] += 1
             if seen[key] > 1 and branch.row >= section.row:
                 self._draft.repeats.append(row)
-                branch.parallel = branch.parallel + 1 if was_in_service and branch.in_service else 1
+                if not (was_in_service and branch.in_service):
+                    del branch.records[:-1]
+                else:
+                    branch.records.append((row, {}))
+            if not branch.records:
+                branch.ckt, branch.records = record.get("circuit"), [(row, {})]
+            update_impedance(branch.records[-1][1], record, self._keys.kv.get(far))
             branch.device = record.get("type", branch.device).lower().replace(" ", "")
             is_transformer = record.get("transformer", "").lower() == "yes"
             if branch.device == "line" and (is_transformer or section.kind == "transformer"):
@@ -136,7 +147,7 @@ class Branches:
             if section.only_updates and (*sorted(ends), circuit) not in self._three_windings:
                 self._draft.leave_out("transformer", _ONLY_UPDATED)
                 continue
-            new = _ThreeWinding(dict.fromkeys(ends, True), circuit, row)
+            new = _ThreeWinding(dict.fromkeys(ends, True), record.get("circuit"), row)
             found = self._three_windings.setdefault((*sorted(ends), circuit), new)
             for end, winding in zip(ends, ("pri", "sec", "ter"), strict=True):
                 status = record.get(f"{winding} status")
@@ -173,26 +184,26 @@ class Branches:
             for bus in (branch.start, branch.end):
                 at_bus[bus].append(branch)
         windings = self._windings(at_bus, has_devices)
+        legs: dict[tuple[str, str], complex] = {}
         for branch in self._branches.values():
             start, end = branch.start, branch.end
             star, far = (start, end) if end in windings.get(start, ()) else (end, start)
+            circuits = [(row, impedance_of(fields, self._mva)) for row, fields in branch.records]
             if far in windings.get(star, ()):
                 windings[star][far] &= branch.in_service
+                is_alone = (star, far) not in legs and len(circuits) == 1
+                legs[star, far] = circuits[0][1] if is_alone else UNKNOWN
             elif not branch.is_switch:
-                transformer = branch.device.startswith("transformer")
-                self._draft.add_circuit(
-                    start,
-                    end,
-                    branch.row,
-                    in_service=branch.in_service,
-                    transformer=transformer,
-                    parallel=branch.parallel,
-                )
-        rows = {found.star: found.row for found in self._three_windings.values()}
-        return [
-            Star(star, _in_service(closed), rows.get(star) or at_bus[star][0].row)
-            for star, closed in windings.items()
-        ]
+                facts = branch.in_service, branch.device.startswith("transformer"), branch.ckt
+                for row, z in circuits:
+                    self._draft.circuits.add(start, end, row, *facts, z)
+        listed = {found.star: found for found in self._three_windings.values()}
+        stars = []
+        for star, closed in windings.items():
+            source, ends = listed.get(star) or at_bus[star][0], _in_service(closed)
+            impedances = [legs.get((star, far), UNKNOWN) for far in ends]
+            stars.append(Star(star, ends, source.row, source.ckt, impedances))
+        return stars
 
     def _windings(
         self, at_bus: dict[str, list[Branch]], has_devices: set[str]
@@ -211,7 +222,7 @@ class Branches:
             if found.star:
                 windings[found.star] = found.closed
             else:
-                self._draft.add_three_winding(_in_service(found.closed), found.row)
+                self._draft.add_three_winding(_in_service(found.closed), found.row, found.ckt)
         # An export of the branches alone has the windings without their transformer.
         alone = {
             bus

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -11,6 +11,7 @@ from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.powerworld import objects
 from pmuplan.grid.readers.powerworld.branches import Branches
+from pmuplan.grid.readers.powerworld.impedances import system_base
 from pmuplan.grid.readers.powerworld.objects import (
     BusKeys,
     Record,
@@ -20,7 +21,7 @@ from pmuplan.grid.readers.powerworld.objects import (
 from pmuplan.grid.readers.powerworld.scripts import check_script
 from pmuplan.grid.readers.powerworld.sections import SCRIPT, Section, read_sections, unquoted
 from pmuplan.grid.readers.source import Source, bad_field, cut_short, last_place
-from pmuplan.grid.readers.values import Values, distinct_names, number_in
+from pmuplan.grid.readers.values import Values, distinct_names, figure, number_in
 from pmuplan.grid.readers.windings import wire_stars
 
 _BRANCHES = ("branch", "transformer")
@@ -49,9 +50,10 @@ class _Case:
         self._sections = read_sections(source.text)
         self._draft = Draft(source.label, "PowerWorld AUX", source.text.place)
         self._values, self._keys = Values(source.text.place), BusKeys()
-        self._branches = Branches(self._keys, self._draft)
+        self._branches = Branches(self._keys, self._draft, system_base(self._sections))
         self._buses: list[tuple[str, int, Record]] = []
         self._has_devices: set[str] = set()
+        self._generators: dict[tuple[str, str], Record] = defaultdict(dict)  # by bus and id
 
     def read(self) -> Grid:
         self._read_buses()
@@ -73,6 +75,8 @@ class _Case:
         lines = _multi_section_lines(self._all("multisectionline"), self._keys)
         self._draft.mark_fictitious(*(bus for line in lines for bus in line.dummies))
         self._branches.open_at({bus for line in lines if line.opened_at for bus in line.dummies})
+        for (bus, _), machine in self._generators.items():
+            self._draft.generates((bus,), *map(figure, map(machine.get, ("limit", "output"))))
         self._check_end()
         spare = self._branches.connect_switches(self._has_devices)
         star_stays = wire_stars(self._draft, self._branches.connect_circuits(self._has_devices))
@@ -139,10 +143,17 @@ class _Case:
         self._has_devices.add(bus)
 
     def _read_devices(self, section: Section) -> None:
-        for row, record in records_of(section, objects.DEVICE):
+        is_generator, seen = section.kind == "gen", Counter[str]()
+        for row, record in records_of(
+            section, objects.GENERATOR if is_generator else objects.DEVICE
+        ):
             bus = self._keys.find(record.get("bus", ""), section, row)
             if bus in self._keys or bus.isdigit():
                 self._inject(_DEVICES[section.kind], bus)
+                seen[bus] += 1
+                key = bus, record.get("id", str(seen[bus])).upper()
+                if is_generator and (key in self._generators or not section.only_updates):
+                    self._generators[key].update(record)
             else:
                 self._draft.unaccounted_anywhere(f"a {section.title} whose bus is not known")
 

@@ -51,6 +51,13 @@ BRANCH: Names = {
     "online": "derivedonline online",
     "type": "branchdevicetype",
     "transformer": "linexfmr isxf",
+    "r": "liner r",
+    "x": "linex x",
+    "own r": "liner:1 rxfbase",
+    "own x": "linex:1 xxfbase",
+    "own mva": "xfmvabase",
+    "rated kv": "xfnominalkv:1 xfnomkvbaseto",
+    "bypassed": "seriescapstatus bypass",
 }
 MULTI_SECTION: Names = {
     **{name: BRANCH[name] for name in ("from", "to", "circuit")},
@@ -69,6 +76,11 @@ THREE_WINDING: Names = {
     "ter status": "linestatus:2 statuster",
 }
 DEVICE: Names = {"bus": "busnum busname_nomvolt busnamenomkv"}
+GENERATOR: Names = DEVICE | {
+    "id": "genid id",
+    "limit": "genmwmax mwmax",
+    "output": "genmwsetpoint mwsetpoint genmw mw",
+}
 SHUNT: Names = DEVICE | {"mode": "sscmode shuntmode", "svc": "svctype"}
 
 NAMES_A_BUS = re.compile(r"bus(num|name_?nom|identifier|$|:)|(from|to)bus")
@@ -99,24 +111,24 @@ class BusKeys:
     """A bus goes by its number, by its name and voltage as in `QUAY_220.0`, or by a label."""
 
     def __init__(self) -> None:
-        self._ids: set[str] = set()
+        self.kv: dict[str, float | None] = {}  # of each bus
         self._by_name: dict[tuple[str, float], dict[str, float]] = defaultdict(dict)
         self._by_label: dict[str, str] = {}
 
     def add(self, bus: str, record: Record) -> None:
-        self._ids.add(bus)
         name, kv = name_and_kv(record)
+        self.kv[bus] = kv
         if name and kv is not None:
             self._by_name[_roughly(name, kv)][bus] = kv
         for label in filter(None, record.get("labels", "").split(",")):
             self._by_label[label.strip(" '").casefold()] = bus
 
     def __contains__(self, bus: str | None) -> bool:
-        return bus in self._ids
+        return bus in self.kv
 
     def find(self, key: str, section: Section, row: int) -> str:
         """The bus's id, or the key itself if no bus answers to it."""
-        if key in self._ids:
+        if key in self.kv:
             return key
         if (number := number_in(key)) is not None and number.is_integer():
             return str(int(number))

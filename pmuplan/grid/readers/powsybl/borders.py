@@ -8,6 +8,7 @@ from typing import Any
 
 from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.readers.groups import groups_of
+from pmuplan.grid.readers.powsybl.impedances import ckt_of, impedances_of
 from pmuplan.grid.readers.powsybl.topology import BORDER_LINES, Topology, table
 
 _NODE_PROPERTIES = ("CGMES.TopologicalNode_Boundary", "CGMES.ConnectivityNode_Boundary")
@@ -35,8 +36,10 @@ def add_borders(draft: Draft, topology: Topology, direct_current: Set[str]) -> d
         if not live:
             continue
         draft.add_bus(border, 0, virtual=True)
-        for bus in live:
-            draft.add_circuit(bus, border, 0)
+        for half, bus in zip(group, buses, strict=True):
+            if bus:
+                [z] = impedances_of(topology, topology.ends[half["id"]], half)
+                draft.add_circuit(bus, border, 0, ckt=ckt_of(half["id"], half), z=z)
         # Only the halves of two countries show that nothing else is beyond the border.
         # pypowsybl pairs those, unless the two have different names for the node.
         is_whole = all(half["paired"] for half in group) or len(_keys(group)) > 1

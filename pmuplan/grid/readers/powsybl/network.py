@@ -6,13 +6,15 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Set
+from itertools import compress
 from typing import Any
 
 from pmuplan.diagnostics import Place, Problems, missing_extra
 from pmuplan.grid.draft import Draft, Injection
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.powsybl.borders import add_borders
-from pmuplan.grid.readers.powsybl.topology import BRANCH_SIDES, BUSBARS, INJECTIONS, Topology, table
+from pmuplan.grid.readers.powsybl.impedances import branch_rows, ckt_of, impedances_of
+from pmuplan.grid.readers.powsybl.topology import BUSBARS, INJECTIONS, Topology, table
 from pmuplan.grid.readers.source import Source
 
 
@@ -109,22 +111,31 @@ def _add_circuits(draft: Draft, topology: Topology) -> None:
         stars[kind + name] += 1
         return name if stars[kind + name] == 1 else f"{name}-{stars[kind + name]}"
 
-    for ends in topology.ends.values():
-        if ends[0].table not in BRANCH_SIDES:
-            continue
-        live = [bus for bus in map(topology.bus_at, ends) if bus]
-        if ends[0].table == "lines" and len(live) == 2:
-            draft.add_circuit(live[0], live[1], 0)
-        else:  # which also counts it as out of service, if fewer than two ends are live
-            draft.add_three_winding(live, 0)
+    rows = branch_rows(topology)
+    # By id, so that the order of the XML does not decide which of two namesakes is renamed.
+    for element in sorted(rows, key=lambda element: element * (len(topology.ends[element]) < 3)):
+        ends = topology.ends[element]
+        buses = list(map(topology.bus_at, ends))
+        live = [bus for bus in buses if bus]
+        ckt, z = ckt_of(element, rows[element]), impedances_of(topology, ends, rows[element])
+        if len(ends) == 3:
+            draft.add_three_winding(live, 0, ckt, list(compress(z, buses)))
+        elif len(live) == 2:
+            transformer = ends[0].table != "lines"
+            draft.add_circuit(live[0], live[1], 0, transformer=transformer, ckt=ckt, z=z[0])
+        else:
+            draft.circuits_out += 1
         if len(live) == 3:
             draft.add_alias(star([end.numbered for end in ends], "numbered"), star(live, "ours"))
 
 
 def _add_injections(draft: Draft, topology: Topology) -> None:
+    generators = table(topology.network, "generators", "max_p", "target_p")
     for end in topology.every_end():
         if end.table in INJECTIONS:
-            draft.inject(INJECTIONS[end.table], *topology.buses_near(end.spot))
+            draft.inject(INJECTIONS[end.table], *(buses := topology.buses_near(end.spot)))
+            if machine := generators.get(end.element):
+                draft.generates(buses, machine["max_p"], machine["target_p"])
     # A state estimator's residue, which pypowsybl keeps on the bus itself.
     for row in topology.buses.values():
         powers = (row.get(name, 0) for name in ("fictitious_p0", "fictitious_q0"))

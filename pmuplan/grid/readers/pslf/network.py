@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from itertools import pairwise
+from math import nan
 
 from pmuplan.diagnostics import quote, refuse
 from pmuplan.grid.draft import Draft, Injection
+from pmuplan.grid.impedances import UNKNOWN
 from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.pslf.epc import Record, read_sections
+from pmuplan.grid.readers.pslf.impedances import section_impedance, system_base, winding_impedances
 from pmuplan.grid.readers.repeats import Listing, standing
 from pmuplan.grid.readers.source import Source
 from pmuplan.grid.readers.values import (
     Values,
     circuit_id,
     distinct_names,
+    figure,
     is_quoted,
     number_in,
     text_of,
@@ -49,12 +53,14 @@ class _Case:
         self._sections = defaultdict(list, read_sections(source))
         self._draft = Draft(source.label, "PSLF EPC", source.text.place)
         self._values = Values(source.text.place)
+        self._mva = system_base(source.text.content)
+        self._kv: dict[str, float] = {}
         self._names: dict[str, str | None] = {}
         self._by_name: dict[tuple[str | None, float | None], list[str]] = defaultdict(list)
         for record in self._sections["bus"]:
             self._require(record, "bus", keys=3, data=1)
             bus = str(self._values.whole(record.key(0), record.row))
-            self._names[bus] = text_of(record.key(1))
+            self._names[bus], self._kv[bus] = text_of(record.key(1)), figure(record.key(2))
             self._by_name[self._names[bus], number_in(record.key(2))].append(bus)
 
     def read(self) -> Grid:
@@ -117,13 +123,22 @@ class _Case:
         for record in standing(self._draft, self._sections["branch"], self._section_listing):
             lines[(*sorted(self._ends(record)), circuit_id(record.key(6)))].append(record)
         for (start, end, _), records in lines.items():
-            self._draft.add_circuit(
-                start,
-                end,
-                records[0].row,
-                in_service=all(map(self._is_closed, records)),
-                parallel=min(Counter(record.key(7) for record in records).values()),
-            )
+            sections = defaultdict(list)
+            for record in records:
+                sections[record.key(7)].append(record)
+            in_service = all(map(self._is_closed, records))
+            # A line is parallel only where each of its sections is repeated.
+            is_even = len(set(map(len, sections.values()))) == 1
+            for line in zip(*sections.values(), strict=False):
+                z = sum(section_impedance(section, self._mva) for section in line)
+                self._draft.add_circuit(
+                    start,
+                    end,
+                    line[0].row,
+                    in_service=in_service,
+                    ckt=text_of(line[0].key(6)),
+                    z=z if is_even else UNKNOWN,
+                )
 
     def _is_closed(self, section: Record) -> bool:
         """Status 2 is a series capacitor that is bypassed."""
@@ -161,14 +176,17 @@ class _Case:
         ends, _, row, _ = self._transformer_listing(record)
         star = self._inner_bus(record, 6)
         windings = WINDINGS[self._values.status(record.value(0), row, 4)]
+        ckt = text_of(record.key(6))
+        impedances = winding_impedances(record, [self._kv.get(bus, nan) for bus in ends])
         connected = [ends[winding] for winding in windings if winding < len(ends)]
+        legs = [impedances[winding] for winding in windings if winding < len(ends)]
         if star in self._names and star not in ends:
-            return Star(star, connected, row)
+            return Star(star, connected, row, ckt, legs)
         if len(ends) == 3:
-            self._draft.add_three_winding(connected, row)
+            self._draft.add_three_winding(connected, row, ckt, legs)
         else:
-            in_service = len(connected) == 2
-            self._draft.add_circuit(ends[0], ends[1], row, in_service=in_service, transformer=True)
+            in_service, z = len(connected) == 2, impedances[1]
+            self._draft.circuits.add(ends[0], ends[1], row, in_service, True, ckt, z)
         return None
 
     def _add_device(self, kind: Injection, record: Record) -> None:
@@ -177,6 +195,8 @@ class _Case:
             self._draft.unaccounted_anywhere("a device at a bus that is not known")
         else:
             self._draft.inject(kind, bus, *self._named_buses(record.keys))
+            if kind == Injection.GENERATOR:
+                self._draft.generates((bus,), figure(record.value(9)), figure(record.value(8)))
 
     def _doubt(self, what: str, record: Record) -> None:
         numbers = filter(str.isdigit, record.keys)
