@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from functools import reduce
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from pmuplan.arrays import Ints, flags_at
 from pmuplan.scenario.model import EXACT, Placement, Scenario
 
 
@@ -51,6 +52,16 @@ def bill_of_materials(scenario: Scenario, before: Placement, after: Placement) -
         Material("substation", None, costs.per_substation, len(has - had)),
     ]
     return bill + [material for material in others if material.cost]
+
+
+def bills_by_phase(
+    scenario: Scenario, final: Placement, visits: Iterable[Ints]
+) -> Iterator[list[Material]]:
+    """A bill for the buses that each phase visits."""
+    built = scenario.sites.fleet
+    for buses in visits:
+        before, built = built, built | final.only(flags_at(buses, len(final.sites)))
+        yield bill_of_materials(scenario, before, built)
 
 
 def total_of(bill: Iterable[Material]) -> Decimal:

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from pmuplan.arrays import Flags, Floats, Ints, Matrix, over_rows
+from pmuplan.solver.bound.capacity import capacity_cuts
 from pmuplan.solver.bound.parity import parity_cuts
 from pmuplan.solver.clock import Clock
 from pmuplan.solver.engine import solve_program
@@ -56,13 +57,19 @@ class Relaxation:
 
 
 def relax(
-    program: IntegerProgram, objective: Ints, clock: Clock, rounds: int = 0, enough: float = np.inf
+    program: IntegerProgram,
+    objective: Ints,
+    clock: Clock,
+    rounds: int = 0,
+    enough: float = np.inf,
+    in_ladders: bool = False,
 ) -> Relaxation:
     """Solve, and add cuts for so many `rounds`, or until the bound passes `enough`."""
     rows = program.limits & program.rows
     given, plain = len(rows), replace(program, rows=rows, limits=Inequalities.none(program.width))
     run = solve_program(plain, objective, clock, {"presolve": "off"}, relaxed=True)
     local = program.rows
+    whole = local.only(~local.holding(program.fractional)) if in_ladders else None
     found = None
     bounds: list[float] = []
     while run.duals is not None and run.values is not None and run.resume:
@@ -71,7 +78,10 @@ def relax(
         bounds.append(found.bound)
         if len(bounds) > rounds or found.bound > enough or _tails_off(bounds) or clock.is_up:
             break
-        if not len(cuts := parity_cuts(local, run.values, program.fractional)):
+        cuts = parity_cuts(local, run.values, program.fractional)
+        if whole is not None:
+            cuts = capacity_cuts(whole, run.values) & cuts
+        if not len(cuts):
             break
         rows, local, run = rows & cuts, local & cuts, run.resume(cuts)
     if found:

@@ -24,7 +24,9 @@ def settle(components: Components, clock: Clock) -> tuple[Ints, list[Part]]:
     program, items = program_of(components.cover), components.cover.items
     label = components.of_item[item_of_variables(items)]
     merge = Merge(program.scores, label)
-    relaxation = relax(program, merge.objective, clock, _ROUNDS_OF_CUTS)
+    relaxation = relax(
+        program, merge.objective, clock, _ROUNDS_OF_CUTS, in_ladders=items.in_ladders
+    )
     rows, values, cuts = relaxation.rows, relaxation.values, relaxation.cuts
     row_label, cut_label = label[first_columns(rows.matrix)], label[first_columns(cuts.matrix)]
     bound = np.bincount(label, relaxation.reduced_costs.clip(max=0)).astype(float)

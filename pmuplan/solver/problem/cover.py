@@ -23,6 +23,9 @@ class Items:
     An item in a `group` also pays `opening`, once for all the items of that group. A `helper`
     scores nothing and may be a fraction. Rows with helpers only tighten the bound, and an answer
     that is not proven may ignore them.
+
+    `in_ladders` turns on the reductions and cuts for steps of capacity. They keep the optimum of
+    any cover, but may break its ties otherwise.
     """
 
     ids: Ints
@@ -30,6 +33,7 @@ class Items:
     group: Ints
     opening: Ints
     helper: Flags
+    in_ladders: bool = False
 
     @classmethod
     def plain(cls, scores: Ints) -> Items:
@@ -41,9 +45,8 @@ class Items:
         return len(self.ids)
 
     def only(self, kept: Flags | Ints) -> Items:
-        return Items(
-            self.ids[kept], self.scores[:, kept], self.group[kept], self.opening, self.helper[kept]
-        )
+        ids, scores, group = self.ids[kept], self.scores[:, kept], self.group[kept]
+        return Items(ids, scores, group, self.opening, self.helper[kept], self.in_ladders)
 
     def with_helpers(self, count: int) -> Items:
         return self._padded(count, helper=True)
@@ -61,6 +64,7 @@ class Items:
             np.append(self.group, np.full(count, NO_GROUP)),
             self.opening,
             np.append(self.helper, np.full(count, helper)),
+            self.in_ladders,
         )
 
     def score(self, chosen: Flags) -> Score:

@@ -18,6 +18,13 @@ from pmuplan.arrays import (
 )
 from pmuplan.solver.problem.cover import NO_GROUP, Cover
 from pmuplan.solver.problem.merge import LARGEST_COEFFICIENT
+from pmuplan.solver.reduce.dependents import (
+    Along,
+    OneEach,
+    outdone_by_a_taker,
+    with_free_items_merged,
+    with_rows_prepaid,
+)
 
 # A long chain yields an item or two in each pass; the solver's own presolve is better at those.
 _LEAST_PROGRESS = 0.005
@@ -32,26 +39,30 @@ class Decided:
     ids: Ints
     unless: Ints | None = None
 
+    def applied_to(self, chosen: Ints) -> Ints:
+        unless = self.unless
+        return np.append(chosen, self.ids if unless is None else self.ids[~np.isin(unless, chosen)])
+
+
+Decision = Decided | OneEach | Along
+
 
 @dataclass(frozen=True)
 class Reduction:
     """The cover that is left, and the decisions that led to it, in order."""
 
     rest: Cover
-    decisions: tuple[Decided, ...] = ()
+    decisions: tuple[Decision, ...] = ()
 
     def completed(self, ids: Ints) -> Ints:
         """From the ids chosen in the rest, those chosen in the whole cover."""
         for decided in reversed(self.decisions):
-            added = decided.ids
-            if decided.unless is not None:
-                added = added[~np.isin(decided.unless, ids)]
-            ids = np.append(ids, added)
+            ids = decided.applied_to(ids)
         return ids
 
 
 def reduce_cover(cover: Cover) -> Reduction:
-    decisions: list[Decided] = []
+    decisions: list[Decision] = []
     while len(cover.items):
         size = cover.rows.matrix.nnz + len(cover.items)
         while (forced := forced_items(cover)).any():
@@ -61,6 +72,11 @@ def reduce_cover(cover: Cover) -> Reduction:
                 break
         cover = with_certain_openings(_without_rows(cover, dominated_rows(cover)))
         cover = _without_items(cover, dominated_items(cover))
+        if cover.items.in_ladders and len(cover.conditions) and not cover.items.helper.any():
+            cover, prepaid = with_rows_prepaid(cover)
+            cover, merged = with_free_items_merged(cover)
+            cover = _without_items(cover, outdone_by_a_taker(cover))
+            decisions += [prepaid, merged]
         folded = with_stand_ins_folded(cover)
         cover = folded.rest
         decisions += folded.decisions
