@@ -36,4 +36,6 @@ def measurement_rank(simulation: Simulation) -> Rank:
             ]
         )
     solvable = sorted(bus for bus in (*determined, *simulation.joint) if grid.real[bus])
-    return Rank(int(simulation.observed.sum()) + rank, len(grid), solvable)
+    return Rank(
+        int(simulation.observed.sum()) + rank, int(simulation.topology.buses.sum()), solvable
+    )

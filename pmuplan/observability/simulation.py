@@ -85,9 +85,7 @@ class Simulator:
         """The scenario's, as far as they hold on this grid and in this state."""
         asked, grid = self.scenario.requirements, self.scenario.grid
         if grid.years and not self.state:
-            counted = self.year.circuits & grid.last.circuits
-            rules = {name: rule.among(counted) for name, rule in asked.measured_rules.items()}
-            asked = replace(asked, measured=asked.measured.among(counted), measured_rules=rules)
+            asked = asked.measuring(self.year.circuits & grid.last.circuits)
         if grid.years or self.state:
             asked = replace(asked, levels=np.minimum(asked.levels, self.bears_on))
         return asked
@@ -142,6 +140,11 @@ class Simulation:
     @property
     def requirements(self) -> Requirements:
         return self.simulator.requirements
+
+    @cached_property
+    def real(self) -> Flags:
+        """The real buses that are there."""
+        return self.grid.real & self.topology.buses
 
     def on(self, simulator: Simulator) -> Simulation:
         """The same placement on that simulator's grid."""

@@ -9,7 +9,7 @@ from pmuplan.arrays import flags_at
 from pmuplan.diagnostics import Diagnostic, plural, refuse, some, warning
 from pmuplan.observability.algebraic import Rank, measurement_rank
 from pmuplan.observability.outages import Failure
-from pmuplan.observability.simulation import Simulation, simulate
+from pmuplan.observability.simulation import Simulation, Simulator
 from pmuplan.placement.check.cautions import cautions
 from pmuplan.placement.check.summary import Summary, summarise
 from pmuplan.placement.requirements.required_sites import RequiredSites
@@ -46,7 +46,7 @@ def audit_fleet(scenario: Scenario, pmus: Sequence[str] | None = None) -> Audit:
     if pmus is not None:
         scenario, warnings = _with_fleet(scenario, pmus)
     fleet, real = scenario.sites.fleet, scenario.grid.real
-    simulation = simulate(scenario, fleet, scenario.grid.today)
+    simulation = _today(scenario).simulate(fleet)
     summary, pair_of = summarise(simulation), scenario.grid.pair_of
     kinds, single = simulation.outages.kinds, (Failure.CIRCUIT, Failure.SITE)
     return Audit(
@@ -65,6 +65,14 @@ def audit_fleet(scenario: Scenario, pmus: Sequence[str] | None = None) -> Audit:
         measurement_rank(simulation),
         (*scenario.warnings, *warnings, *cautions(simulation)),
     )
+
+
+def _today(scenario: Scenario) -> Simulator:
+    """Unlike a plan, the fleet also answers for the circuits that a phase will retire."""
+    today = scenario.grid.today
+    simulator, asked = Simulator(scenario, today), scenario.requirements.measuring(today.circuits)
+    simulator.requirements = replace(asked, levels=simulator.requirements.levels)
+    return simulator
 
 
 def _with_fleet(scenario: Scenario, pmus: Sequence[str]) -> tuple[Scenario, tuple[Diagnostic, ...]]:

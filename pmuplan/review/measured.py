@@ -38,6 +38,7 @@ class Measured:
 
     def __init__(self, simulator: Simulator, placement: Placement) -> None:
         self._scenario, self._placement = simulator.scenario, placement
+        self._topology = simulator.topology
         self._asked, grid = simulator.requirements.measured, placement.grid
         self._is_met = self._asked.met(placement)
         self.required = flags_at(self._asked.pairs, len(grid.pairs))
@@ -52,7 +53,9 @@ class Measured:
     @property
     def wired(self) -> Flags:
         """The pairs that are measured as asked or, where nothing is asked, wholly at one end."""
-        whole = self._placement.wired_by_pair.max(axis=1) == self._scenario.grid.parallel
+        there = self._scenario.grid.count_by_pair(self._topology.circuits)
+        wired = self._placement.within(self._topology).wired_by_pair.max(axis=1)
+        whole = (wired == there) & (there > 0)
         return np.where(self.required, ~self.unmet, whole)
 
     def pairs(self) -> list[MeasuredPair]:

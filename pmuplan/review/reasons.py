@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.formulation.variables import Variables
 from pmuplan.placement.requirements.levels import Levels
 from pmuplan.review.measured import Measured
-from pmuplan.scenario.model import Level
+from pmuplan.scenario.model import Level, State
 
 JOINT = 5  # in place of a rule's number: several equations, solved together
 
@@ -24,6 +26,8 @@ class Reasons:
     only_view: dict[int, list[int]]  # buses that go dark
     backup: dict[int, list[int]]  # buses that miss a higher level
     measured: dict[int, list[int]]  # pairs that must be measured
+    # For a site with none of those: a state or a phase that needs it, and the reasons there.
+    elsewhere: dict[int, tuple[str, Reasons]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -49,30 +53,57 @@ class Sighting:
 
 def pmu_reasons(simulation: Simulation) -> Reasons:
     """For all PMUs at once. Under inference, `backup` lists only buses that no equation holds."""
+    scenario, grid = simulation.scenario, simulation.grid
+    visits = cache(lambda: Variables(scenario, simulation.placement))
+    reasons = _reasons_in(simulation, simulation.reached, visits)
+    left = simulation.placement.beyond(scenario.sites.fleet) & ~scenario.sites.required
+    left[[*reasons.only_view, *reasons.backup, *reasons.measured]] = False
+    for where, plain, state, highest in _other_grids(simulation) if left.any() else ():
+        near = plain.simulator.states[state].touched if state and not plain.equations else left
+        if (left & (near | (grid.adjacency @ near > 0))).any():
+            there = _reasons_in(plain.in_state(state), np.minimum(plain.reached, highest), visits)
+            for site in (site for site in (*there.only_view, *there.backup) if left[site]):
+                reasons.elsewhere[site], left[site] = (where, there), False
+    return reasons
+
+
+def _other_grids(simulation: Simulation) -> Iterator[tuple[str, Simulation, State | None, Level]]:
+    """Each state, and each grid on which a phase must reach a level, with that level."""
     scenario = simulation.scenario
-    levels = np.minimum(scenario.requirements.levels, simulation.reached)
-    extended = simulation.placement.beyond(scenario.sites.fleet) & scenario.sites.existing
-    asked = levels > Level.NONE
+    for state in scenario.states:
+        yield f"in state {state.name}", simulation, state, Level.PMU_N_1
+    for rule in scenario.phase_rules:
+        topology = scenario.topology_of(rule.name)
+        if rule.reach and topology is not simulation.topology:
+            then = simulation.on(simulation.simulator.elsewhere(topology))
+            yield f"in phase {rule.name}", then, None, rule.reach
+            for state in scenario.states:
+                yield f"in phase {rule.name}, state {state.name}", then, state, rule.reach
+
+
+def _reasons_in(simulation: Simulation, reached: Ints, visits: Callable[[], Variables]) -> Reasons:
+    sites, levels = simulation.scenario.sites, np.minimum(simulation.requirements.levels, reached)
+    extended = simulation.placement.beyond(sites.fleet) & sites.existing
     only_view = {
         site: _dark_without_work(simulation, site, dark) if extended[site] else dark
-        for site, dark in simulation.darkened_by(Failure.SITE, asked).items()
+        for site, dark in simulation.darkened_by(Failure.SITE, levels > Level.NONE).items()
     }
     return Reasons(
         {site: dark for site, dark in only_view.items() if dark},
-        _backups(simulation, levels, extended),
+        _backups(simulation, levels, extended, visits) if levels.max() > Level.NORMAL else {},
         Measured.of(simulation).sole_sites(extended),
     )
 
 
-def _backups(simulation: Simulation, levels: Ints, extended: Flags) -> dict[int, list[int]]:
+def _backups(
+    simulation: Simulation, levels: Ints, extended: Flags, made: Callable[[], Variables]
+) -> dict[int, list[int]]:
     """By site, the buses above `normal` that have a row with nothing to spare without it."""
-    requirement, equations = Levels(simulation.simulator), simulation.equations
+    requirement, equations, visits = Levels(simulation.simulator), simulation.equations, made()
     direct = (levels > Level.NORMAL) & (~equations.inferable if equations else True)
-    wanted = requirement.needs.level <= (levels * direct)[requirement.bus]
-    if not wanted.any():
+    if not direct.any():
         return {}
-    visits = Variables(simulation.scenario, simulation.placement)
-    rows = requirement.rows(visits, wanted)
+    rows = requirement.rows_in(simulation.simulator, levels * direct, visits, False)
     variable, row = rows.matrix.indices, row_of_entries(rows.matrix)
     slack = rows.matrix.sum(axis=1) - rows.least
     needed = (rows.matrix.data > slack[row]) & (visits.offered | ~extended[visits.bus])[variable]
@@ -117,7 +148,7 @@ def inferences(simulation: Simulation) -> dict[int, Inference]:
 
 def wires_behind(simulation: Simulation, bus: int) -> list[Sighting]:
     """The wires that see a bus or, if it is inferred, the buses that it is inferred from."""
-    placement = simulation.placement
+    placement = simulation.working
     known = [
         other
         for other in _derivation(simulation, bus)

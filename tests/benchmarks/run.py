@@ -13,6 +13,7 @@ from statistics import geometric_mean, median
 import numpy as np
 import plain
 from measure import command, measure, print_header, print_row, scenario
+from states import states_and_years
 
 import pmuplan
 
@@ -259,6 +260,7 @@ TABLES = {
     "plain": against_plain,
     "budgets": budgets,
     "wiring": wiring_and_inference,
+    "states": states_and_years,
     "largest": largest_grids,
     "growth": growth,
 }

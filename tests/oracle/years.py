@@ -293,7 +293,9 @@ def _draw(rng, grows):
     kind = rng.choice(["ideal", "ideal", "channels", "models"])
     buses = list("ABCDEFG"[: rng.randint(5, 7) if kind == "ideal" else 4])
     pairs = some(combinations(buses, 2), 3 / len(buses))
-    circuits = {(*ends, ckt) for ends in pairs for ckt in "123"[: rng.choice([1, 1, 1, 2, 2, 3])]}
+    circuits = {
+        (*ends, ckt) for ends in sorted(pairs) for ckt in "123"[: rng.choice([1, 1, 1, 2, 2, 3])]
+    }
     phases = [
         {"name": f"Y{n}"}
         | rng.choice(

@@ -67,7 +67,7 @@ def summarise(simulation: Simulation) -> Summary:
     sites, requirements = scenario.sites, AllRequirements(simulation.simulator)
     unmet, there = requirements.each(requirements.short(simulation)), simulation.topology.buses
     return Summary(
-        buses=int((simulation.grid.real & there).sum()),
+        buses=int(simulation.real.sum()),
         sites=int(simulation.working.sites.sum()),
         pmus=int(sites.pmus(placement)[there].sum()),
         new_pmus=int(sites.new_pmus(placement).sum()),

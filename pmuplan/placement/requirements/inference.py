@@ -27,9 +27,7 @@ class InferredLevels(Levels):
     def rows(self, variables: Variables, wanted: Flags, may_fall_short: bool = False) -> Rows:
         return stack(
             [
-                self._rows_in(
-                    simulator, targets * ~_inferable(simulator), variables, may_fall_short
-                )
+                self.rows_in(simulator, targets * ~_inferable(simulator), variables, may_fall_short)
                 for simulator, targets in self._targets(wanted)
             ]
         )

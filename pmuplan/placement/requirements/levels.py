@@ -93,7 +93,7 @@ class Levels(Requirement):
 
     def rows(self, variables: Variables, wanted: Flags, may_fall_short: bool = False) -> Rows:
         each = self._targets(wanted)
-        return stack([self._rows_in(*one, variables, may_fall_short) for one in each])
+        return stack([self.rows_in(*one, variables, may_fall_short) for one in each])
 
     def _targets(self, wanted: Flags) -> Iterator[tuple[Simulator, Ints]]:
         """The plain grid, and each state with just the buses whose rows it changes."""
@@ -102,7 +102,7 @@ class Levels(Requirement):
         for state in self.simulator.states.values():
             yield state, np.minimum(targets, state.bears_on) * state.touched
 
-    def _rows_in(
+    def rows_in(
         self, simulator: Simulator, targets: Ints, variables: Variables, may_fall_short: bool
     ) -> Rows:
         grid, rules, parts = variables.grid, simulator.scenario.outages, []

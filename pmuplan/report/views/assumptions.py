@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pmuplan.report.blocks import Block, Heading, Table
 from pmuplan.report.views.common import area_studied, grid_read
 from pmuplan.report.views.study import study_of
+from pmuplan.report.views.years import grid_changes
 from pmuplan.scenario.model import Scenario
 from pmuplan.scenario.sections import SECTIONS
 
@@ -19,6 +20,7 @@ def assumptions(scenario: Scenario) -> Iterator[Block]:
 
 def _what_was_read(scenario: Scenario) -> Iterator[tuple[str, str]]:
     yield "Grid", grid_read(scenario.grid).removeprefix("Grid").lstrip(": ")
+    yield from (("Grid", change) for change in grid_changes(scenario))
     for table in scenario.tables:
         yield "Table", str(table).removeprefix("Table ")
     if not study_of(scenario).is_whole:

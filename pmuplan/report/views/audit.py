@@ -23,6 +23,7 @@ from pmuplan.report.views.common import (
     unmeasured_pairs,
 )
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
+from pmuplan.report.views.years import state_overview
 from pmuplan.report.words import circuit, failing, far_ends
 from pmuplan.review.audit import Audit
 from pmuplan.scenario.model import Level, Placement
@@ -32,7 +33,7 @@ from pmuplan.scenario.words import named
 def audit_answer(audit: Audit) -> Iterator[Block]:
     scenario, figures = audit.scenario, figures_of(audit.simulation)
     verdict = "every bus reaches its level"
-    if scenario.requirements.levels.max() == Level.NORMAL:
+    if audit.simulation.requirements.levels.max() == Level.NORMAL:
         verdict += " (none needs N-1)"
     if figures.short_buses:
         verdict = f"{figures.short_buses:,} of {plural(figures.buses, 'bus')} fall short"
@@ -61,6 +62,7 @@ def audit_details(audit: Audit, everything: bool) -> Iterator[Block]:
         numeric = ["Need it", "Reach it", "Short"]
         yield Heading("Buses at each level")
         yield Table(["Level", *numeric], levels, numeric)
+    yield from state_overview({"Today": simulation}, most)
     if audit.summary.short_buses:
         yield Heading("Shortfalls")
         yield from shortfalls(simulation, most)
@@ -88,8 +90,9 @@ def audit_details(audit: Audit, everything: bool) -> Iterator[Block]:
 def _wiring(audit: Audit, most: int | None) -> Iterator[Block]:
     scenario, sites, grid = audit.scenario, audit.scenario.sites, audit.scenario.grid
     matter = study_of(scenario).buses | neighbours_in_use(scenario)
-    partly = np.flatnonzero(matter & sites.existing & (sites.unwired > 0)).tolist()
-    completed = Equipment(sites, Placement.fully_wired(grid, sites.existing))
+    whole = sites.fleet | Placement.fully_wired(grid, sites.existing, grid.today)
+    partly = np.flatnonzero(matter & whole.beyond(sites.fleet)).tolist()
+    completed = Equipment(sites, whole)
 
     def row(bus: int) -> list[str]:
         return [
@@ -133,7 +136,7 @@ def _second_opinion(audit: Audit, most: int | None) -> Iterator[Block]:
     beyond = [bus for bus in rank.solvable if study.buses[bus] and not observed[bus]]
     yield Heading("Second opinion")
     if study.is_whole:
-        virtual = len(grid) - grid.bus_count
+        virtual = rank.states - audit.summary.buses
         states = plural(rank.states, "bus") + (f" ({virtual:,} of them virtual)" if virtual else "")
         verdict = "observable" if rank.rank == rank.states else "not observable as a whole"
         yield Paragraph(
@@ -141,7 +144,7 @@ def _second_opinion(audit: Audit, most: int | None) -> Iterator[Block]:
             f"algebraically, the grid is {verdict}."
         )
     else:
-        area = study.buses & grid.real
+        area = study.buses & audit.simulation.real
         known = int(observed[area].sum()) + len(beyond)
         yield Paragraph(
             f"The measurement matrix determines {known:,} of the area's "

@@ -15,6 +15,7 @@ from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Paragraph
 from pmuplan.report.views.common import unmet
 from pmuplan.report.views.study import figures_of
+from pmuplan.report.views.years import where_verified
 from pmuplan.report.words import listed, outlay
 from pmuplan.review.measured import Measured
 from pmuplan.scenario.model import LEFTOVER_PHASE
@@ -52,7 +53,9 @@ def verified(simulation: Simulation, when: str = "") -> str:
     if pairs.met == pairs.needed > 0:
         which = f"all {pairs.met:,} required pairs are" if pairs.met > 1 else "the required pair is"
         clauses.append(f"{which} measured")
-    sentences = [f"Verified by simulation{when}: {'; '.join(clauses)}."] * bool(clauses)
+    sentences = [
+        f"Verified by simulation{where_verified(simulation)}{when}: {'; '.join(clauses)}."
+    ] * bool(clauses)
     if not normal.needed:
         sentences.append("No bus was required to be observed.")
     elif not line.needed:

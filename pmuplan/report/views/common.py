@@ -14,6 +14,7 @@ from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.check.summary import Summary
 from pmuplan.report.blocks import Block, Heading, Paragraph, table_of
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
+from pmuplan.report.views.years import causes_in_states, grid_changes
 from pmuplan.report.words import circuit, failing, listed, voltage
 from pmuplan.review.measured import Measured, MeasuredPair
 from pmuplan.review.reasons import JOINT, Inference, inferences
@@ -33,7 +34,7 @@ def redundancy(simulation: Simulation) -> str:
 
 def grid_read(grid: Grid) -> str:
     """What was read and what was left out."""
-    reading = grid.reading
+    grid, reading = grid.as_of(grid.today), grid.reading
     if reading is None:
         return f"Grid: {grid.size}."
     edited = (reading.buses, reading.circuits) != (grid.bus_count, len(grid.circuits))
@@ -51,15 +52,17 @@ def grid_note(scenario: Scenario) -> Iterator[Block]:
 
 def inputs_note(scenario: Scenario) -> Iterator[Block]:
     yield Paragraph(grid_read(scenario.grid), aside=True)
+    yield from (Paragraph(change, aside=True) for change in grid_changes(scenario))
     yield from (Paragraph(str(table), aside=True) for table in scenario.tables)
 
 
 def area_studied(scenario: Scenario) -> str:
     """As in "250 of the 2,000 buses (area 7)"."""
     grid = scenario.grid
-    inside = np.flatnonzero(study_of(scenario).buses & grid.real).tolist()
+    real = grid.real & grid.last.buses
+    inside = np.flatnonzero(study_of(scenario).buses & real).tolist()
     areas = sorted({grid.areas[bus] or "" for bus in inside}, key=natural_key)
-    size = f"{len(inside):,} of the {grid.bus_count:,} buses"
+    size = f"{len(inside):,} of the {real.sum():,} buses"
     if not all(areas) or len(areas) > _AREAS_NAMED:
         return size
     return f"{size} (in area{'s' * (len(areas) > 1)} {listed(areas)})"
@@ -89,12 +92,17 @@ def unmet(summary: Summary) -> str:
 
 def shortfalls(simulation: Simulation, most: int | None) -> list[Block]:
     """The buses below their level, the highest priority first."""
-    grid, reached, needs = simulation.grid, simulation.reached, simulation.scenario.requirements
+    grid, reached, needs = simulation.grid, simulation.reached, simulation.requirements
     is_short = reached < needs.levels
     short = np.flatnonzero(is_short)
     short = short[np.lexsort((-needs.levels[short], reached[short], -needs.weights[short]))]
     # With single outages alone, the level that a bus reaches says what darkens it.
-    causes = _first_outages(simulation, is_short) if shared_outages(simulation) else {}
+    first = _first_outages(simulation, is_short) if shared_outages(simulation) else {}
+    in_states = causes_in_states(simulation, is_short)
+
+    def cause(bus: int) -> str:
+        plain = f"dark if {failing(simulation.outages, first[bus])}" if bus in first else ""
+        return in_states.get(bus, plain)
 
     def row(bus: int) -> list[str]:
         return [
@@ -104,7 +112,7 @@ def shortfalls(simulation: Simulation, most: int | None) -> list[Block]:
             LEVEL_NAMES[reached[bus]],
             f"{needs.priorities.get(bus, 1):g}" if needs.priorities else "",
             needs.reason(bus) or "",
-            f"dark if {failing(simulation.outages, causes[bus])}" if bus in causes else "",
+            cause(bus),
         ]
 
     titles = ["Bus", "kV", "Needs", "Reaches", "Priority", "Reason", "Outage"]

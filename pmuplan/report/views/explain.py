@@ -10,6 +10,7 @@ from pmuplan.report.blocks import Block, Heading, Headline, Marked, Paragraph, T
 from pmuplan.report.views.accuracy import error_of
 from pmuplan.report.views.common import ROWS, inputs_note, measured_pair, shared_outages, through
 from pmuplan.report.views.work import rule_reason
+from pmuplan.report.views.years import bus_over_time
 from pmuplan.report.words import circuit, failing, far_ends
 from pmuplan.review.explain import Alternative, Explanation
 from pmuplan.review.measured import MeasuredPair
@@ -25,6 +26,7 @@ def explain_report(found: Explanation) -> Iterator[Block]:
     if found.has_pmu and shows_wiring(scenario):
         yield Paragraph(_own_wiring(found))
     yield from inputs_note(scenario)
+    yield from bus_over_time(found.plan, found.bus)
     yield from _rests_on(found)
     yield from _dependents(found)
     yield from _dependent_pairs(found)
@@ -72,6 +74,8 @@ def _sightings(found: Explanation) -> str:
     view = f"It is seen by {' and '.join(viewers)}." if viewers else "No PMU sees it."
     if found.inference:
         view += f" It is inferred through {through(grid, found.inference)}."
+    if not simulation.topology.buses[bus]:
+        return "The last grid does not have it, so it needs no level there."
     needs, reaches = Level(found.scenario.requirements.levels[bus]), Level(simulation.reached[bus])
     return f"It needs {needs} and reaches {reaches}. {view}{error_of(simulation, bus)}"
 
@@ -88,9 +92,10 @@ def _own_wiring(found: Explanation) -> str:
 def _rests_on(found: Explanation) -> Iterator[Block]:
     """Left out with ideal PMUs and single outages, where the PMUs that see the bus imply it."""
     simulation, grid = found.plan.simulation, found.scenario.grid
+    connected = grid.connected_as(grid.last)
 
     def row(wire: Sighting) -> list[str]:
-        circuits = grid.adjacency[wire.site, wire.to]
+        circuits = connected.adjacency[wire.site, wire.to]
         return [grid.label(wire.site), grid.label(wire.to), f"{wire.circuits} of {circuits}"]
 
     is_wired = shows_wiring(found.scenario)

@@ -30,8 +30,9 @@ from pmuplan.report.views.grid_code import grid_code
 from pmuplan.report.views.proof import ONLY_CLAIMED, is_claimed, proof
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
 from pmuplan.report.views.work import bill_of_sites, cost_cell, cost_title
+from pmuplan.report.views.years import stages_of, state_overview, waiting_overview
 from pmuplan.report.words import listed
-from pmuplan.scenario.model import LEFTOVER_PHASE, Scenario, Site
+from pmuplan.scenario.model import LEFTOVER_PHASE, OBSERVED_LEVELS, Scenario, Site
 from pmuplan.scenario.words import amount, has_prices, money, named, price
 
 # A plan with work at more sites than this is summarised.
@@ -43,9 +44,11 @@ def plan_report(plan: Plan, everything: bool) -> list[Block]:
     return [
         *answer(plan),
         *phase_overview(plan),
+        *state_overview(stages_of(plan), most),
         *grid_code(plan, most),
         *what_stays_short(plan, most),
         *bill_of_sites(plan, None if len(plan.visits) <= _SHORT_PLAN else most),
+        *waiting_overview(plan, most),
         *site_rules(plan.scenario, most and 2 * most),
         *inferred_buses(plan.simulation, most),
         *accuracy_report(plan.simulation, most),
@@ -127,10 +130,10 @@ def _wiring(plan: Plan) -> str:
 
 def phase_overview(plan: Plan) -> Iterator[Block]:
     scenario, is_wired = plan.scenario, shows_wiring(plan.scenario)
-    levels = [str(standing.level) for standing in standings(plan.simulation) if standing.needed]
+    levels = [str(level) for level in OBSERVED_LEVELS[: scenario.requirements.levels.max()]]
 
     def reached(simulation: Simulation) -> list[str]:
-        buses = [f"{now.met:,}/{now.needed:,}" for now in standings(simulation) if now.needed]
+        buses = [f"{now.met:,}/{now.needed:,}" for now in standings(simulation)[: len(levels)]]
         return [*buses, measured_cell(simulation)]
 
     rows = [["(today)", "", "", "", *reached(plan.today)]] if scenario.sites.existing.any() else []
@@ -164,7 +167,7 @@ def what_stays_short(plan: Plan, most: int | None) -> Iterator[Block]:
             if has_prices(scenario)
             else f"To finish from this plan takes {at_most}{pmus}{wiring}."
         )
-    if hopeless := int((plan.attainable < scenario.requirements.levels).sum()):
+    if hopeless := int((plan.attainable < plan.simulation.requirements.levels).sum()):
         yield Paragraph(
             f"No budget would bring {hopeless:,} of them to their level: see the warnings."
         )

@@ -32,12 +32,13 @@ def study_of(scenario: Scenario) -> Study:
 def figures_of(simulation: Simulation) -> Summary:
     """The summary, with the buses, PMUs and measurements counted within the study."""
     scenario, inside = simulation.scenario, study_of(simulation.scenario).buses
-    own = simulation.placement.only(inside)
+    inside = inside & simulation.topology.buses
+    own = simulation.working.only(inside)
     return replace(
         summarise(simulation),
         buses=int((inside & scenario.grid.real).sum()),
         sites=int(own.sites.sum()),
-        pmus=int(scenario.sites.pmus(own).sum()),
+        pmus=int(scenario.sites.pmus(simulation.placement)[inside].sum()),
         measurements=own.measurements,
         sori=own.sori,
     )

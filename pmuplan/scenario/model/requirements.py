@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 
-from pmuplan.arrays import Ints
+from pmuplan.arrays import Flags, Ints
 from pmuplan.diagnostics import Place
 from pmuplan.scenario.model.measured import Measurements
 from pmuplan.scenario.model.origin import Origin
@@ -54,6 +54,11 @@ class Requirements:
         weights = np.full(len(self.levels), units[Decimal(1)], dtype=np.int64)
         weights[list(self.priorities)] = [units[priority] for priority in self.priorities.values()]
         return weights
+
+    def measuring(self, circuits: Flags) -> Requirements:
+        """With no other circuits to be measured than these."""
+        rules = {name: rule.among(circuits) for name, rule in self.measured_rules.items()}
+        return replace(self, measured=self.measured.among(circuits), measured_rules=rules)
 
     def reason(self, bus: int) -> str | None:
         return self.origins[bus].reason if bus in self.origins else None
