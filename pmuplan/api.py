@@ -23,7 +23,8 @@ from pmuplan.review.audit import Audit, audit_fleet
 from pmuplan.review.curve import Curve, trace_curve
 from pmuplan.review.diff import Diff, Side, compare
 from pmuplan.review.explain import Explanation, explain_bus
-from pmuplan.review.lock import Lock, Locked, check_lock, plan_with_lock, read_lock, renew_lock
+from pmuplan.review.lock import Locked, check_lock, plan_with_lock, renew_lock
+from pmuplan.review.lock_file import Lock, read_lock
 from pmuplan.review.validation import Validation, validate_scenario
 from pmuplan.scenario.export import scenario_document
 from pmuplan.scenario.loader import load_scenario

@@ -29,7 +29,7 @@ class Optimiser:
     ) -> None:
         self.scenario, self._given = scenario, (earlier, pinned)
         self.requirements, self.check = AllRequirements.of(scenario), Check(scenario)
-        self._earlier = earlier.placement(scenario.sites) if earlier else None
+        self._earlier = earlier.placement(scenario) if earlier else None
         variables = Variables(scenario, earlier=self._earlier)
         self.objective = placement_objective(variables, self._earlier)
         self._built = variables.given | flags_at([] if pinned is None else [pinned], len(variables))

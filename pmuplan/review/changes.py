@@ -8,7 +8,7 @@ from dataclasses import replace
 from pmuplan.diagnostics import plural, some
 from pmuplan.grid.model import natural_key
 from pmuplan.placement.earlier import difference
-from pmuplan.review.lock import Lock
+from pmuplan.review.lock_file import Lock
 from pmuplan.scenario.changes import Change
 from pmuplan.scenario.matching import Matching
 from pmuplan.scenario.model import Scenario
@@ -17,7 +17,7 @@ from pmuplan.scenario.sections import SECTIONS
 
 def carried_over(old: Scenario, new: Scenario) -> Scenario:
     """The new grid under the old rules. What the old grid lacks takes the new scenario's."""
-    matching = Matching(old.grid, new.grid)
+    matching = Matching(old.grid, new.grid, (old.told_apart, new.told_apart))
     carried = replace(new, told_apart=matching.by_pair(old.told_apart, new.told_apart))
     for section in SECTIONS:
         value = section.carry(section.value_in(old), section.value_in(new), matching)

@@ -14,7 +14,8 @@ from pmuplan.placement.check.summary import Standing, Summary, standings, summar
 from pmuplan.placement.earlier import Earlier
 from pmuplan.placement.formulation.objective import Step
 from pmuplan.placement.optimiser import Optimiser
-from pmuplan.review.lock import Lock, staleness
+from pmuplan.review.lock import staleness
+from pmuplan.review.lock_file import Lock
 from pmuplan.scenario.model import Scenario
 from pmuplan.solver import Clock
 
@@ -71,7 +72,7 @@ def trace_curve(
     own, stale = by_budget.get(scenario.strategy.budget), list[Diagnostic]()
     if lock and own and own.proven and optimiser.judge(own.placement) is not None:
         plan = Earlier.of(scenario.sites, own.placement, lock.plan.phases)
-        stale += staleness(lock, scenario.sites, plan)
+        stale += staleness(lock, scenario, plan)
     found = (*scenario.warnings, *shortfalls, *solver_claims(clock), *_cautions(plans), *stale)
     return Curve(scenario, full_cost, complete.proven, points, found)
 

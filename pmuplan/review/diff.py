@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from pmuplan.diagnostics import Diagnostic, InfeasibleError
+from pmuplan.diagnostics import Diagnostic, InfeasibleError, plural
 from pmuplan.placement.earlier import Difference, Earlier, difference
 from pmuplan.placement.optimiser import Optimiser
 from pmuplan.placement.planner import make_plan
 from pmuplan.placement.results import Plan
 from pmuplan.placement.work_order import shows_wiring
 from pmuplan.review.changes import blended, carried_over, find_changes, lock_changes
-from pmuplan.review.lock import Lock, plan_with_lock
+from pmuplan.review.lock import plan_with_lock
+from pmuplan.review.lock_file import Lock
 from pmuplan.review.measured import asks_for_pairs
 from pmuplan.review.spending import work_done
 from pmuplan.scenario.changes import Change
 from pmuplan.scenario.model import Scenario
+from pmuplan.scenario.renumbering import Renumbering
 from pmuplan.solver import Clock
 
 
@@ -54,6 +56,7 @@ class Diff(Difference):
     steps: list[CostStep] = field(default_factory=list)
     built: list[str] = field(default_factory=list)  # where work of the old plan has been done
     spent: Decimal = Decimal(0)  # on that work, at the old prices
+    renumbered: Mapping[str, str] = field(default_factory=dict)  # `old` has the new ids too
 
     @property
     def rephased(self) -> list[str]:
@@ -97,8 +100,14 @@ def _own_warnings(plan: Plan | None) -> list[Diagnostic]:
 
 def compare(old: Side, new: Side, clock: Clock) -> Diff:
     """A side with a lock gets the plan of `run`. A new side without one stays near the old."""
+    renumbering = Renumbering.between(old.scenario.grid, new.scenario.grid)
+    if renumbering.moved:
+        old = _renumbered(old, renumbering)
     carried = carried_over(old.scenario, new.scenario)
     changes = find_changes(old.scenario, carried, new.scenario)
+    if moved := renumbering.moved:
+        subject = f"{plural(len(moved), 'bus')} renumbered, matched by name and voltage"
+        changes.insert(0, Change("grid", subject, "", str(renumbering), tuple(moved.values())))
     sections = list(dict.fromkeys(change.section for change in changes))
     if old.is_absent:
         changes.insert(0, Change("grid", f"a new scenario, of {new.scenario.grid.size}", None, ""))
@@ -113,12 +122,21 @@ def compare(old: Side, new: Side, clock: Clock) -> Diff:
     steps = list(_steps(old, carried, new, sections, earlier, clock))
     built, spent = work_done(old.plan, new.scenario.sites) if old.plan else ([], Decimal(0))
     found = _difference(old.plan, new.plan, set(built))
-    diff = Diff(old, new, changes, steps, built, spent, **vars(found))
+    diff = Diff(old, new, changes, steps, built, spent, moved, **vars(found))
     # A copy of a scenario that merely lacks its lock is no change, unless its plan differs.
     is_one_file = old.scenario.source.path == new.scenario.source.path
     if not changes and (diff.sites or is_one_file or (old.lock and new.lock)):
         return replace(diff, changes=relocked)
     return diff
+
+
+def _renumbered(side: Side, renumbering: Renumbering) -> Side:
+    lock = side.lock and replace(
+        side.lock,
+        plan=side.lock.plan.renamed(renumbering),
+        untraced={renumbering(bus): count for bus, count in side.lock.untraced.items()},
+    )
+    return replace(side, scenario=renumbering.applied_to(side.scenario), lock=lock)
 
 
 def _difference(old: Plan | None, new: Plan | None, built: set[str]) -> Difference:

@@ -13,7 +13,8 @@ from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.earlier import Earlier, difference
 from pmuplan.placement.optimiser import Optimiser
 from pmuplan.placement.results import Plan
-from pmuplan.review.lock import Lock, plan_with_lock
+from pmuplan.review.lock import plan_with_lock
+from pmuplan.review.lock_file import Lock
 from pmuplan.review.measured import Measured, MeasuredPair
 from pmuplan.review.reasons import Inference, Sighting, inferences, wires_behind
 from pmuplan.scenario.model import Level, Scenario, Site

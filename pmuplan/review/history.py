@@ -13,7 +13,7 @@ from pmuplan.diagnostics import InputError
 from pmuplan.files import Files
 from pmuplan.review.diff import Side
 from pmuplan.review.git import Revision
-from pmuplan.review.lock import read_lock
+from pmuplan.review.lock_file import read_lock
 from pmuplan.review.measured import without_pairs
 from pmuplan.scenario.loader import load_scenario
 from pmuplan.scenario.model import Scenario, Site

@@ -19,8 +19,12 @@ def work_done(plan: Plan, today: Sites) -> tuple[list[str], Decimal]:
     """
     sites, prices = plan.scenario.sites, plan.scenario.prices
     visited = flags_at(list(plan.visits), len(sites.grid))
-    standing = Earlier.of(today, today.fleet).placement(sites).only(visited) | sites.fleet
+    standing = Earlier.of(today, today.fleet).placement(plan.scenario).only(visited) | sites.fleet
+    # Where all the planned circuits are wired, so are the planned models.
+    planned = plan.placement
+    is_done = standing.sites & (standing.wired_at >= planned.wired_at)
     grown = (standing.sites & ~sites.existing) | (standing.wired_at > sites.fleet.wired_at)
-    paid = np.minimum(prices.by_bus(standing), prices.by_bus(plan.placement))[grown].sum()
+    in_full = prices.by_bus(planned)
+    paid = np.where(is_done, in_full, np.minimum(prices.by_bus(standing), in_full))[grown].sum()
     spent = prices.unit.amount(int(paid) + prices.opening * prices.openings(standing))
     return sites.grid.ids_of(grown), spent

@@ -99,6 +99,12 @@ def by_ends(grid: Grid, counts: Ints | Flags) -> Counter[Ends]:
     return Counter({(grid.ids[start], grid.ids[end]): count for start, end, count in rows})
 
 
+def turned_as(new: Counter[Ends], old: Counter[Ends]) -> Counter[Ends]:
+    """After a renumbering, the old grid may give a pair's ends in the other order."""
+    turned = ((ends, (ends[1], ends[0], *ends[2:])) for ends in old)
+    return Counter({other if other in new else ends: old[ends] for ends, other in turned})
+
+
 def by_circuit(scenario: Scenario, circuits: Iterable[int]) -> Counter[Ends]:
     return Counter(map(tuple, circuit_entries(scenario, circuits)))
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pmuplan.arrays import Ints
+from pmuplan.arrays import Flags, Ints
 from pmuplan.grid.model import Grid
 
 
@@ -22,17 +22,19 @@ def counterparts(old: Grid, new: Grid) -> Ints:
 class Matching:
     """`bus_was`, `pair_was` and `circuit_was` give each one's index in the old grid, or -1.
 
-    Buses match by id, and parallel circuits by their position in the pair.
+    Buses match by id, and parallel circuits by `ckt`. They match by their position where a pair
+    has kept none of its ids, or where `told_apart` says that both scenarios only count them.
     """
 
-    def __init__(self, old: Grid, new: Grid) -> None:
+    def __init__(self, old: Grid, new: Grid, told_apart: tuple[Flags, Flags] | None = None) -> None:
         self.old, self.new = old, new
         self.bus_was = was = counterparts(old, new)
         # A bus that has turned from virtual to real, or back, counts as a new one.
         self.same_bus = (was >= 0) & (old.virtual[was] == new.virtual)
-        # Both grids are in natural order, so the ends of a pair keep their order.
+        # After a renumbering, a pair's ends may come in the other order.
+        self._flipped = was[new.pairs[:, 0]] > was[new.pairs[:, 1]]  # by pair
         old_pairs = {(start, end): pair for pair, (start, end) in enumerate(old.pairs.tolist())}
-        found = [old_pairs.get((start, end), -1) for start, end in was[new.pairs].tolist()]
+        found = [old_pairs.get((low, high), -1) for low, high in np.sort(was[new.pairs]).tolist()]
         self.pair_was = np.array(found, dtype=np.int64)
         first, count = (
             self.by_pair(column, np.zeros_like(new.parallel))[new.pair_of]
@@ -41,6 +43,18 @@ class Matching:
         position = np.arange(len(new.circuits)) - new.first_circuit[new.pair_of]
         self.circuit_was = np.where(position < count, first + position, -1)
         self.on_new_pair = (self.pair_was < 0)[new.pair_of]  # by circuit
+        by_id = (self.pair_was >= 0) & (np.maximum(new.parallel, count[new.first_circuit]) > 1)
+        if told_apart:
+            by_id &= told_apart[1] | self.by_pair(*told_apart)
+        for pair in np.flatnonzero(by_id).tolist():
+            self._match_by_ckt(pair)
+
+    def _match_by_ckt(self, pair: int) -> None:
+        had = {self.old.circuits.ckt[n]: n for n in self.old.circuits_of(self.pair_was[pair])}
+        circuits = self.new.circuits_of(pair)
+        found = [had.get(ckt, -1) for ckt in self.new.circuits.ckt[circuits]]
+        if max(found) >= 0:
+            self.circuit_was[circuits] = found
 
     def by_bus(self, old: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
         """Each bus's old value or, for a new bus, its new one."""
@@ -50,7 +64,12 @@ class Matching:
         return _carried(self.pair_was, old, new)
 
     def by_circuit(self, old: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
-        return _carried(self.circuit_was, old, new)
+        """Two columns are a circuit's two ends."""
+        carried = _carried(self.circuit_was, old, new)
+        if carried.ndim == 2:
+            flipped = self._flipped[self.new.pair_of] & (self.circuit_was >= 0)
+            carried[flipped] = carried[flipped, ::-1]
+        return carried
 
     def circuits(self, old: Iterable[int], new: Iterable[int]) -> list[int]:
         """The old circuits that are still there, and those of the new that join a new pair."""

@@ -16,7 +16,14 @@ from pmuplan.grid.circuits import Circuits, unique_ids
 from pmuplan.grid.model import ZERO_INJECTION, Grid
 from pmuplan.grid.topology import Topology
 from pmuplan.grid.years import Year, joined
-from pmuplan.scenario.changes import Change, Ends, describe_buses, describe_pairs, per_pair
+from pmuplan.scenario.changes import (
+    Change,
+    Ends,
+    describe_buses,
+    describe_pairs,
+    per_pair,
+    turned_as,
+)
 from pmuplan.scenario.matching import counterparts
 from pmuplan.scenario.selection.buses import Selector
 from pmuplan.scenario.selection.circuits import exact_tally
@@ -151,4 +158,6 @@ def year_changes(old: Grid, new: Grid) -> Iterator[Change]:
             old_lines, new_lines = (
                 _by_ends(grid, edits[at + 1]) if edits else Counter[Ends]() for grid, edits in sides
             )
-            yield from per_pair("grid", "circuit", old_lines, new_lines, verbs)
+            yield from per_pair(
+                "grid", "circuit", turned_as(new_lines, old_lines), new_lines, verbs
+            )

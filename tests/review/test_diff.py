@@ -171,9 +171,11 @@ def test_a_site_of_both_plans_shows_its_wiring_and_its_devices():
 
     diff = pmuplan.diff(only_the_middle(requirements={"none": [3]}), only_the_middle())
     assert (diff.added, diff.removed) == ([], [])
-    assert [vars(site) for site in diff.rewired] == [
-        {"bus": "2", "added": ("3",), "removed": (), "old_pmus": 1, "new_pmus": 2}
-    ]
+    promised = ("bus", "added", "removed", "old_pmus", "new_pmus")
+    assert [
+        {key: value for key, value in vars(site).items() if key in promised}
+        for site in diff.rewired
+    ] == [{"bus": "2", "added": ("3",), "removed": (), "old_pmus": 1, "new_pmus": 2}]
 
 
 def test_a_site_that_joins_the_fleet_is_not_said_to_have_measured_all():

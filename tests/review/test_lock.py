@@ -155,7 +155,7 @@ def test_a_lock_without_wiring_opens_under_channels(cli, write):
 
 
 def test_a_newer_format_asks_for_an_upgrade(cli, write):
-    write({"format_version": 3, "sites": []}, "s.lock")
+    write({"format_version": 4, "sites": []}, "s.lock")
     (found,) = cli.json("run", write(on_path(3)), code=1)["diagnostics"]
     assert (found["code"], found["help"][:7]) == ("newer-version", "upgrade")
 

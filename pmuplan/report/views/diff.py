@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from functools import partial
 from pathlib import PurePath
 
 from pmuplan.diagnostics import plural
-from pmuplan.placement.earlier import Rewiring
+from pmuplan.grid.model import Grid
+from pmuplan.placement.earlier import NamedWire, Rewiring
 from pmuplan.placement.results import Plan
 from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import (
@@ -240,11 +242,26 @@ def _wiring(diff: Diff, new: Plan, everything: bool) -> Iterator[Block]:
         return [
             grid.label(grid.index[change.bus]),
             f"{change.old_pmus} → {change.new_pmus}" * (change.old_pmus != change.new_pmus),
-            far_ends(grid, [grid.index[bus] for bus in change.added]),
-            far_ends(old_grid, [old_grid.index[bus] for bus in change.removed]),
+            " → ".join(map(" + ".join, filter(None, (change.old_models, change.new_models)))),
+            _wires(grid, change.added, change.added_circuits),
+            _wires(old_grid, change.removed, change.removed_circuits),
         ]
 
     if diff.rewired:
-        yield Heading(f"Wiring changes at {plural(len(diff.rewired), 'site')}")
-        titles = ["Site", "PMUs", "Now wired to", "No longer wired to"]
+        what = (
+            "Models or wiring change"
+            if any(s.old_models for s in diff.rewired)
+            else "Wiring changes"
+        )
+        yield Heading(f"{what} at {plural(len(diff.rewired), 'site')}")
+        titles = ["Site", "PMUs", "Models", "Now wired to", "No longer wired to"]
         yield from table_of(diff.rewired, None if everything else ROWS, titles, row, ["PMUs"])
+
+
+def _wires(grid: Grid, ends: Sequence[str], named: Sequence[NamedWire]) -> str:
+    plain = Counter(ends) - Counter(wire.to for wire in named)
+    parts = [far_ends(grid, [grid.index[bus] for bus in plain.elements()])]
+    for wire in named:
+        ckt, relay = f" ckt {wire.ckt}" * bool(wire.ckt), f" by {wire.relay}" * bool(wire.relay)
+        parts.append(grid.short_labels[grid.index[wire.to]] + ckt + relay)
+    return ", ".join(filter(None, parts))

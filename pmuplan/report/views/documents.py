@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import asdict
 from typing import Any
 
 from pmuplan.diagnostics import Diagnostic
@@ -134,7 +135,8 @@ def diff_document(diff: Diff) -> Document:
         added=diff.added,
         removed=diff.removed,
         moved=[{"bus": bus, "old": old[bus], "new": new[bus]} for bus in diff.moved],
-        rewired=[vars(change) for change in diff.rewired],
+        rewired=[asdict(change) for change in diff.rewired],
+        renumbered=[{"old": was, "new": now} for was, now in diff.renumbered.items()],
         old=summary(diff.old),
         new=summary(diff.new),
         old_status=diff.old.plan.status if diff.old.plan else "infeasible",

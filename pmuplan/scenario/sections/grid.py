@@ -17,6 +17,7 @@ from pmuplan.scenario.changes import (
     describe_buses,
     per_bus,
     per_pair,
+    turned_as,
 )
 from pmuplan.scenario.grids import read_grids
 from pmuplan.scenario.lines import circuit_changes, line_entries
@@ -119,7 +120,8 @@ def _added_and_removed(old: Grid, new: Grid) -> Iterator[Change]:
         if buses := np.flatnonzero(others < 0).tolist():
             subject = f"{describe_buses(grid, buses)} {verb}"
             yield Change("grid", subject, had, has, tuple(grid.ids_of(buses)))
-    yield from per_pair("grid", "circuit", by_ends(old, old.parallel), by_ends(new, new.parallel))
+    was, now = by_ends(old, old.parallel), by_ends(new, new.parallel)
+    yield from per_pair("grid", "circuit", turned_as(now, was), now)
 
 
 def _changed_facts(old: Grid, new: Grid) -> Iterator[Change]:
