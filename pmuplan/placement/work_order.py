@@ -14,8 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmuplan.scenario.model import Model, Placement, Scenario, Sites
-from pmuplan.scenario.model.fleet import ExistingPmu
+from pmuplan.scenario.model import ExistingPmu, Model, Placement, Scenario, Sites
 
 
 class Wire(NamedTuple):
@@ -81,7 +80,7 @@ class Equipment:
         relays = {wire: model for wire in new if (model := self._relay(bus, wire))}
         waiting = [wire for wire in new if wire not in relays]
         feeders = sites.feeders.get(bus, 0)
-        for pmu in self._standing(bus):
+        for pmu in sites.pmus_at(bus):
             taken, waiting = waiting[: pmu.spare], waiting[pmu.spare :]
             wires = self._old_wires(bus, pmu) + taken
             devices.append(Pmu(False, wires, pmu.name, pmu.model, feeders, pmu.spare - len(taken)))
@@ -111,9 +110,6 @@ class Equipment:
             self._sites.catalogue[placement.relay_models[end]] if placement.relayed[end] else None
         )
 
-    def _standing(self, bus: int) -> tuple[ExistingPmu, ...]:
-        return (ExistingPmu(spare=int(self._sites.spare[bus])),) * int(self._sites.existing[bus])
-
     def _old_wires(self, bus: int, pmu: ExistingPmu) -> list[Wire]:
         ckt = self._sites.grid.circuits.ckt
         return [
@@ -125,7 +121,7 @@ class Equipment:
     def _new_wires(self, bus: int) -> list[Wire]:
         """Beside a wire of unknown `ckt`, nobody but the crew can tell which circuit is free."""
         ckt, here = self._sites.grid.circuits.ckt, self._wires_at(bus)
-        counted = {circuit for pmu in self._standing(bus) for circuit in pmu.counted}
+        counted = {circuit for pmu in self._sites.pmus_at(bus) for circuit in pmu.counted}
         unknown = {to for circuit, to, _ in here if circuit in counted}
         return [
             Wire(circuit, to, True, None, None if to in unknown else ckt[circuit])
@@ -135,7 +131,7 @@ class Equipment:
 
     def _new_names(self, bus: int) -> Iterator[str]:
         """Numbered on from the site's existing PMUs, so that next year's plan keeps the names."""
-        taken = {pmu.name for pmu in self._standing(bus)}
+        taken = {pmu.name for pmu in self._sites.pmus_at(bus)}
         names = (f"{self._sites.grid.ids[bus]}-PMU{n}" for n in count(len(taken) + 1))
         return islice((name for name in names if name not in taken), self.new_pmus[bus])
 

@@ -23,7 +23,7 @@ class Sheet:
 class Column:
     """Record `n` has `values[picks[n]]`. With `counts`, it has a list of the next so many picks."""
 
-    values: Sequence[Cell]
+    values: Sequence[object]
     picks: Ints
     counts: Ints | None = None
 

@@ -35,16 +35,23 @@ def rows_of(path, name):
     return [dict(zip(titles, row, strict=True)) for row in rows]
 
 
+def device(name, ends, ckt):
+    wires = [{"to": end, "ckt": ckt} for end in ends]
+    return {"name": name, "model": None, "new": bool(name), "wires": wires, "feeders": 0}
+
+
 def test_work_at_an_existing_site_counts_devices_and_names_the_wires(cli, write):
     scenario = write(STAR)
     text = cli("run", scenario).words
     assert text.startswith("s: 2 new PMUs for a cost of 205,")
     assert "3 in all. The work is at 1 site (1 with a PMU already), and wires 5 circuits" in text
     assert "2 PMUs, 5 circuits to wire" in text
-    assert "H +2 205 A, B, C, D, E existing site;" in text
+    assert "H +2 205 existing site;" in text
+    assert "H (existing) A (the one not yet wired) H H-PMU2 B, C H H-PMU3 D, E" in text
     plan = cli.json("run", scenario)
     site = {"bus": "H", "site": "existing", "cost": 205, "phase": "normal", "count": 3}
-    assert plan["pmus"] == [site | {"measures": list("AABCDE")}]
+    devices = [device(None, "AA", None), device("H-PMU2", "BC", "1"), device("H-PMU3", "DE", "1")]
+    assert plan["pmus"] == [site | {"measures": list("AABCDE"), "devices": devices}]
     assert [plan["summary"][key] for key in ("sites", "pmus", "new_pmus")] == [1, 3, 2]
 
 
@@ -52,9 +59,11 @@ def test_the_contractor_gets_a_channel_for_each_circuit(cli, write):
     cli("run", write(STAR), "-o", "p.xlsx", "-o", "p.geojson")
     keys = ("to bus", "circuit", "PMU", "channel", "reason")
     assert [tuple(map(row.get, keys)) for row in rows_of("p.xlsx", "Wiring")] == [
-        ("A", 2, "existing", None, "Code"),
+        ("A", "the one not yet wired", "existing", None, "Code"),
+        (None, None, "new 1", "V", None),
         ("B", 1, "new 1", 1, None),
         ("C", 1, "new 1", 2, None),
+        (None, None, "new 2", "V", None),
         ("D", 1, "new 2", 1, None),
         ("E", 1, "new 2", 2, None),
     ]
@@ -111,8 +120,9 @@ def test_new_csv_columns_follow_the_old(cli, write):
     lone = {"version": 1, "grid": {"buses": [1], "lines": []}}
     titles, row = csv.reader(cli("run", write(lone), "--format", "csv").out.splitlines())
     old = "bus,name,kv,area,substation,site,phase,order,cost,reason,lat,lon"
-    assert ",".join(titles) == f"{old},count,measures,spare"
-    assert row[-3:] == ["1", "voltage only", "0"]
+    new = "device,model,wires by device,spare by device"
+    assert ",".join(titles) == f"{old},count,measures,spare,{new}"
+    assert row[-7:] == ["1", "voltage only", "0", "1-PMU1", "", "", ""]
 
 
 @pytest.mark.parametrize("command", [["run"], ["audit"], ["explain", "HZ01"]])
@@ -132,7 +142,9 @@ def test_unmeasured_pairs_are_listed(cli, write):
     assert cli.json("run", scenario)["unmeasured"] == [["A", "H"]]
     document = cli.json("audit", scenario, code=3)
     assert document["unmeasured"] == [["A", "H"]]
-    assert document["pmus"] == [{"bus": "H", "measures": ["A"], "spare": 1}]
+    assert document["pmus"] == [
+        {"bus": "H", "measures": ["A"], "spare": 1, "devices": [device(None, "A", None)]}
+    ]
     assert [(row["from"], row["to"]) for row in rows_of("a.xlsx", "Unmeasured")] == [("A", "H")]
 
 

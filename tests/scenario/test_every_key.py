@@ -158,6 +158,10 @@ CHANGES = {
     "accuracy.limit": accurate("limit", 1, 2),
     "objective": at("objective", "lexicographic", "weighted"),
     "existing.measures": entry("sites.existing", "measures", [2], [3], bus=1),
+    "existing.device": entry("sites.existing", "device", "a", "b", bus=1),
+    "existing.model": entry("sites.existing", "model", "a", "b", bus=1),
+    "wire.to": entry("sites.existing", "measures", [{"to": 2}], [{"to": 3}], bus=1),
+    "wire.ckt": entry("sites.existing", "measures", *([{"to": 2, "ckt": n}] for n in "12"), bus=1),
     "existing.spare": entry("sites.existing", "spare", 1, 2, bus=1, measures=[2]),
     "priority.weight": entry("priorities", "weight", 2, 3, bus=1),
     "bus.id": entry("grid.buses", "id", 5, 6),
@@ -230,7 +234,7 @@ LABELS = {
 GRID_COLUMNS = (
     "id name kv area substation lat lon tags virtual from to circuits status bus in_service"
 )
-LIST_COLUMNS = "bus name substation kv reason weight measures spare cost"
+LIST_COLUMNS = "bus name substation kv reason weight measures spare device model cost"
 LIST_COLUMNS += " feeders from to ckt circuits ends transformer r x status"
 LIST_COLUMNS += " id area lat lon mw tags virtual"
 NO_CHANGE_OF_THEIR_OWN = {

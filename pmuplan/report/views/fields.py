@@ -76,6 +76,7 @@ def sites_of(plan: Plan) -> Records:
         "phase": Column([None, *(phase.name for phase in plan.phases)], phases[sites]),
         "count": _numbers(plan.equipment.pmus[sites]),
         "measures": Column(ids, plan.equipment.far_buses, plan.equipment.wire_counts[sites]),
+        "devices": _devices(plan.equipment, ids, sites),
     }
     return Records(len(sites), columns)
 
@@ -86,8 +87,26 @@ def fleet_of(sites: Sites) -> Records:
         "bus": Column(sites.grid.ids, buses),
         "measures": Column(sites.grid.ids, fleet.far_buses, fleet.wire_counts[buses]),
         "spare": _numbers(sites.spare[buses]),
+        "devices": _devices(fleet, sites.grid.ids, buses),
     }
     return Records(len(buses), columns)
+
+
+def _devices(equipment: Equipment, ids: Sequence[str], buses: Ints) -> Column:
+    devices = [
+        [
+            {
+                "name": pmu.name,
+                "model": pmu.model,
+                "new": pmu.new,
+                "wires": [{"to": ids[wire.to], "ckt": wire.ckt} for wire in pmu.wires],
+                "feeders": pmu.feeders,
+            }
+            for pmu in equipment.devices(bus)
+        ]
+        for bus in buses.tolist()
+    ]
+    return Column(devices, np.arange(len(buses)))
 
 
 def _numbers(numbers: Ints) -> Column:

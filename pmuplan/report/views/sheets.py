@@ -2,50 +2,51 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Sequence
 from decimal import Decimal
 
 import numpy as np
 
 from pmuplan.arrays import lists_of
-from pmuplan.grid.model import Grid
 from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
-from pmuplan.placement.work_order import Equipment, Wire, shows_wiring
+from pmuplan.placement.work_order import Equipment, shows_wiring
 from pmuplan.report.records import Cell, Sheet
 from pmuplan.report.views.accuracy import critical_sheets, rounded, summary_facts
+from pmuplan.report.views.cells import (
+    BUS_TITLES,
+    DEVICE_TITLES,
+    SITE_TITLES,
+    bus_cells,
+    device_cells,
+    ids_cell,
+    number,
+    site_cells,
+)
 from pmuplan.report.views.claims import leftover_of
 from pmuplan.report.views.common import area_studied, grid_read, shared_outages, through, unmet
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.study import figures_of, study_of
+from pmuplan.report.views.wiring_sheet import wiring_sheet
 from pmuplan.report.views.work import site_rule, why
-from pmuplan.report.words import UNPRINTABLE
 from pmuplan.review.audit import Audit
 from pmuplan.review.curve import Curve
-from pmuplan.review.measured import Measured
 from pmuplan.review.reasons import inferences, pmu_reasons
 from pmuplan.scenario.model import LEVEL_NAMES, OBSERVED_LEVELS, SITE_NAMES
-from pmuplan.scenario.tables.wiring import VOLTAGE_ONLY
 from pmuplan.scenario.words import has_prices
-
-_FACTS = ("bus", "name", "kv", "area", "substation")
-_EQUIPMENT = ("count", "measures", "spare")
-_SEPARATORS = frozenset(',;，；、"')
 
 
 def plan_sheets(plan: Plan) -> list[Sheet]:
     sheets = [_summary_sheet(plan), _phase_sheet(plan), pmu_sheet(plan), bus_sheet(plan.simulation)]
     sheets += critical_sheets(plan.simulation)
-    return [*sheets, _wiring_sheet(plan)] if shows_wiring(plan.scenario) else sheets
+    return [*sheets, wiring_sheet(plan)] if shows_wiring(plan.scenario) else sheets
 
 
 def audit_sheets(audit: Audit) -> list[Sheet]:
     simulation, grid = audit.simulation, audit.scenario.grid
     outages: list[list[Cell]] = [
-        [simulation.outages.name(number), len(dark), _ids(grid, dark)]
-        for number, dark in simulation.darkened(study_of(audit.scenario).buses & grid.real).items()
+        [simulation.outages.name(outage), len(dark), ids_cell(grid, dark)]
+        for outage, dark in simulation.darkened(study_of(audit.scenario).buses & grid.real).items()
     ]
     pairs = [
         [*grid.ids_of(pair.ends), *(grid.names[end] for end in pair.ends), pair.circuits]
@@ -131,44 +132,20 @@ def pmu_sheet(plan: Plan) -> Sheet:
     fleet = Equipment(sites, sites.fleet)
 
     def row(bus: int, work: list[Cell], equipment: list[Cell]) -> list[Cell]:
-        place = _number(grid.lat[bus]), _number(grid.lon[bus])
-        return [*_facts(grid, bus), SITE_NAMES[sites.kinds[bus]], *work, *place, *equipment]
+        place = number(grid.lat[bus]), number(grid.lon[bus])
+        return [*bus_cells(grid, bus), SITE_NAMES[sites.kinds[bus]], *work, *place, *equipment]
 
     rows = []
     for bus in np.flatnonzero(sites.existing).tolist():
-        count, *wiring = _equipment(grid, fleet, bus)
+        count, *wiring = *site_cells(grid, fleet, bus), *device_cells(grid, fleet, bus)
         work: list[Cell] = [None, None, Decimal(0), site_rule(sites, bus)]
         rows.append(row(bus, work, [None if bus in plan.visits else count, *wiring]))
     for bus, visit in plan.visits.items():
         work = [visit.phase, visit.order, visit.cost, why(plan, reasons, bus, room=200)]
-        rows.append(row(bus, work, _equipment(grid, plan.equipment, bus)))
-    titles = (*_FACTS, "site", "phase", "order", "cost", "reason", "lat", "lon", *_EQUIPMENT)
-    return Sheet("PMUs", titles, rows)
-
-
-def _wiring_sheet(plan: Plan) -> Sheet:
-    """Each circuit to wire, and each new PMU that has none, in the order of building."""
-    grid = plan.scenario.grid
-    required = {pair.pair: pair for pair in Measured.of(plan.simulation).pairs()}
-
-    def cells(wire: Wire) -> list[Cell]:
-        pair = int(grid.pair_of[wire.circuit])
-        circuits, need = grid.circuits_of(pair), required.get(pair)
-        which = circuits.index(wire.circuit) + 1, len(circuits)
-        reason = need.reason if need else None
-        return [wire.channel, *_facts(grid, wire.to)[:3], *which, bool(need), reason]
-
-    rows: list[list[Cell]] = []
-    for bus, visit in plan.visits.items():
-        site, numbers = [visit.phase, visit.order, *_facts(grid, bus)], itertools.count(1)
-        for device in visit.devices:
-            name = f"new {next(numbers)}" if device.new else "existing"
-            rows += [[*site, name, *cells(wire)] for wire in device.wires if wire.new]
-            if device.new and not device.wires:
-                rows.append([*site, name, *[None] * 6, False, VOLTAGE_ONLY])
-    far_end = ("to bus", "to name", "to kv", "circuit", "of circuits")
-    titles = ("phase", "order", *_FACTS, "PMU", "channel", *far_end, "must be measured", "reason")
-    return Sheet("Wiring", titles, rows)
+        after = site_cells(grid, plan.equipment, bus) + device_cells(grid, plan.equipment, bus)
+        rows.append(row(bus, work, after))
+    titles = (*BUS_TITLES, "site", "phase", "order", "cost", "reason", "lat", "lon")
+    return Sheet("PMUs", (*titles, *SITE_TITLES, *DEVICE_TITLES), rows)
 
 
 def bus_sheet(simulation: Simulation) -> Sheet:
@@ -181,7 +158,7 @@ def bus_sheet(simulation: Simulation) -> Sheet:
     )
     rows: list[list[Cell]] = [
         [
-            *_facts(grid, bus),
+            *bus_cells(grid, bus),
             SITE_NAMES[scenario.sites.kinds[bus]],
             has_pmu[bus],
             LEVEL_NAMES[scenario.requirements.levels[bus]],
@@ -189,14 +166,15 @@ def bus_sheet(simulation: Simulation) -> Sheet:
             ", ".join(grid.ids[pmu] for pmu in seen_by[bus]),
             through(grid, inferred[bus]) if bus in inferred else None,
             *(column[bus] for column in errors.values()),
-            *(_equipment(grid, equipment, bus) if has_pmu[bus] else [0, None, None]),
+            *(site_cells(grid, equipment, bus) if has_pmu[bus] else [0, None, None]),
             *[bool(study.buses[bus])] * (not study.is_whole),
+            *(device_cells(grid, equipment, bus) if has_pmu[bus] else [None] * len(DEVICE_TITLES)),
         ]
         for bus in np.flatnonzero(grid.real).tolist()
     ]
     state = ("site", "has PMU", "required", "reached", "observed by", "inferred through")
-    titles = (*_FACTS, *state, *errors, *_EQUIPMENT, *["in study"] * (not study.is_whole))
-    return Sheet("Buses", titles, rows)
+    titles = (*BUS_TITLES, *state, *errors, *SITE_TITLES, *["in study"] * (not study.is_whole))
+    return Sheet("Buses", (*titles, *DEVICE_TITLES), rows)
 
 
 def curve_sheet(curve: Curve) -> Sheet:
@@ -213,39 +191,3 @@ def curve_sheet(curve: Curve) -> Sheet:
     ]
     titles = ("budget", "cost", "pmus", "new_pmus", *map(str, OBSERVED_LEVELS), "proven")
     return Sheet("Curve", titles, rows)
-
-
-def _equipment(grid: Grid, equipment: Equipment, bus: int) -> list[Cell]:
-    """Its PMUs, wiring and free channels, as `sites.existing` reads them."""
-    wiring = _ids(grid, equipment.wired_to(bus)) or VOLTAGE_ONLY
-    return [int(equipment.pmus[bus]), wiring, int(equipment.spare[bus])]
-
-
-def _ids(grid: Grid, buses: Sequence[int]) -> str:
-    """An id that holds a separator, or would read as no circuit, goes in quotes as in CSV."""
-    ids = (_id(grid, bus) for bus in buses)
-    return "; ".join(
-        '"' + text.replace('"', '""') + '"'
-        if _SEPARATORS & set(text) or text == VOLTAGE_ONLY
-        else text
-        for text in ids
-    )
-
-
-def _id(grid: Grid, bus: int) -> str:
-    """With escapes for what a sheet cannot hold, so that a list reads the same id back."""
-    return UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", grid.ids[bus])
-
-
-def _facts(grid: Grid, bus: int) -> list[Cell]:
-    return [
-        _id(grid, bus),
-        grid.names[bus],
-        _number(grid.kv[bus]),
-        grid.areas[bus],
-        grid.substations[bus],
-    ]
-
-
-def _number(value: float) -> Cell:
-    return None if np.isnan(value) else int(value) if value.is_integer() else float(value)

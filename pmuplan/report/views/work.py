@@ -13,7 +13,8 @@ from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.results import Phase, Plan
 from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Heading, Paragraph, table_of
-from pmuplan.report.words import far_ends, priced, voltage
+from pmuplan.report.views.wiring import wiring_table
+from pmuplan.report.words import priced, voltage
 from pmuplan.review.reasons import Reasons, pmu_reasons
 from pmuplan.scenario.model import Level, Scenario, Site, Sites
 from pmuplan.scenario.words import amount, has_prices
@@ -34,21 +35,19 @@ def cost_cell(scenario: Scenario, cost: Decimal) -> str:
 def bill_of_sites(plan: Plan, most: int | None) -> Iterator[Block]:
     scenario, reasons = plan.scenario, pmu_reasons(plan.simulation)
     grid, sites, cost = scenario.grid, scenario.sites, cost_title(scenario)
-    titles, below = ["Build in order", "kV", cost, "Why"], None
-    if is_wired := shows_wiring(scenario):
-        titles, below = ["Build in order", "kV", "PMUs", cost, "Wire to", "Why"], "Why"
+    is_wired = shows_wiring(scenario)
+    titles = ["Build in order", "kV", "PMUs", cost, "Why"]
 
     def row(bus: int) -> list[str]:
-        work = [cost_cell(scenario, plan.visits[bus].cost)]
-        if is_wired:
-            wires = far_ends(grid, plan.equipment.wired_to(bus, new=True))
-            pmus = f"{'+' if sites.existing[bus] else ''}{plan.equipment.new_pmus[bus]}"
-            work = [pmus, *work, wires or "(voltage only)"]
+        pmus = f"{'+' if sites.existing[bus] else ''}{plan.equipment.new_pmus[bus]}"
+        work = pmus * is_wired, cost_cell(scenario, plan.visits[bus].cost)
         return [grid.label(bus), voltage(grid, bus), *work, why(plan, reasons, bus)]
 
     for number, phase in enumerate(plan.phases, 1):
         yield Heading(f"Phase {number}, {phase.name}: {_phase_total(phase, scenario)}")
-        yield from table_of(phase.buses.tolist(), most, titles, row, ["kV", "PMUs", cost], below)
+        yield from table_of(phase.buses.tolist(), most, titles, row, ["kV", "PMUs", cost])
+        if is_wired:
+            yield from wiring_table(plan, phase, most)
         if phase.add:
             continue
         if phase.rule.is_limited and plan.placement.beyond(phase.after.placement).any():

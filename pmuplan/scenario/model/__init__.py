@@ -2,6 +2,7 @@
 
 from pmuplan.scenario.model.accuracy import USABLE_ERROR, Accuracy
 from pmuplan.scenario.model.devices import NO_MODEL, Catalogue, Model
+from pmuplan.scenario.model.fleet import ExistingPmu
 from pmuplan.scenario.model.network import InferenceRules, OutageGroup, OutageRules
 from pmuplan.scenario.model.origin import Origin
 from pmuplan.scenario.model.placement import Placement
@@ -34,6 +35,7 @@ __all__ = [
     "Accuracy",
     "Catalogue",
     "CostTable",
+    "ExistingPmu",
     "InferenceRules",
     "Level",
     "Model",

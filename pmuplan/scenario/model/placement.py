@@ -100,6 +100,16 @@ class Placement:
         ends = self.grid.circuits.ends
         return matrix_of(ends[self.wired], ends[:, ::-1][self.wired], (len(self.sites),) * 2)
 
+    def circuits_at(self, bus: int) -> list[int]:
+        """The circuits that are wired at this bus, in order."""
+        starts, circuits = self._by_site
+        return circuits[starts[bus] : starts[bus + 1]]
+
+    @cached_property
+    def _by_site(self) -> tuple[list[int], list[int]]:
+        order = np.argsort(self.grid.circuits.ends[self.wired], kind="stable")
+        return [0, *np.cumsum(self.wired_at).tolist()], self.wired.nonzero()[0][order].tolist()
+
     def measures(self, bus: int) -> list[int]:
         """A neighbour for each circuit that is wired at this bus, in natural order."""
         row = slice(*self.wiring.indptr[bus : bus + 2])

@@ -12,6 +12,7 @@ import numpy as np
 from pmuplan.arrays import Flags, Ints, flags_at
 from pmuplan.grid.model import Grid
 from pmuplan.scenario.model.devices import NO_MODEL, Catalogue, Model
+from pmuplan.scenario.model.fleet import ExistingPmu
 from pmuplan.scenario.model.origin import Origin
 from pmuplan.scenario.model.placement import Placement
 
@@ -35,10 +36,11 @@ class Sites:
     """`rules` govern new work, at an existing site too, and so are never `Site.EXISTING`."""
 
     fleet: Placement  # the existing PMUs, as they are wired
-    spare: Ints  # by bus: the free channels of its existing PMU
+    spare: Ints  # by bus: the free channels of its existing PMUs
     rules: Ints
     catalogue: Catalogue = (Model(),)
     feeders: Mapping[int, int] = field(default_factory=dict)  # by bus: currents of no circuit
+    installed: Mapping[int, tuple[ExistingPmu, ...]] = field(default_factory=dict)  # by bus
     fleet_origins: Mapping[int, Origin] = field(default_factory=dict)
     rule_origins: Mapping[int, Origin] = field(default_factory=dict)
 
@@ -49,6 +51,17 @@ class Sites:
     @property
     def existing(self) -> Flags:
         return self.fleet.sites
+
+    def pmus_at(self, bus: int) -> tuple[ExistingPmu, ...]:
+        """The existing devices. A site of which no more is known has one, with no name."""
+        return self.installed.get(bus, (ExistingPmu(),)) if self.existing[bus] else ()
+
+    @cached_property
+    def existing_pmus(self) -> Ints:
+        """For each bus, the number of its existing devices."""
+        counts = np.ones(len(self.rules), dtype=np.int64)
+        counts[list(self.installed)] = list(map(len, self.installed.values()))
+        return counts * self.existing
 
     @cached_property
     def kinds(self) -> Ints:
@@ -179,8 +192,8 @@ class Sites:
         return counts
 
     def pmus(self, placement: Placement) -> Ints:
-        """For each bus, its devices, the existing one included."""
-        return self.new_pmus(placement) + (self.existing & placement.sites)
+        """For each bus, its devices, the existing ones included."""
+        return self.new_pmus(placement) + self.existing_pmus * placement.sites
 
     def origin(self, bus: int) -> Origin | None:
         """The entry behind the bus's `kinds`."""

@@ -136,7 +136,12 @@ class Selector:
     def _without(self, removal: Node, rows: list[Selection | None]) -> list[Selection | None]:
         named = removal.value[REMOVED]
         bus = self.bus(named.text, named)
-        kept = [row for row in rows if not row or row.buses != [bus]]
+        device = removal.text_of("device")
+        kept = [
+            row
+            for row in rows
+            if not row or row.buses != [bus] or device not in (None, row.entry.text_of("device"))
+        ]
         if bus is not None and len(kept) == len(rows) and not removal.value["found"].value:
             message = f"cannot remove {quote(named)}: the inherited list and its tables lack it"
             remedy = "write the entry as the other file does, or delete it here"

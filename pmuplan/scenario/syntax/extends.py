@@ -24,7 +24,17 @@ _NAMING_KEYS: dict[NodePath, str] = {
     ("outages", "groups"): "name",
 }
 # What an entry says of its buses, as against which buses it names.
-_DETAILS = {"reason", "weight", "measures", "spare", "feeders", "columns", "encoding"}
+_DETAILS = {
+    "reason",
+    "weight",
+    "measures",
+    "spare",
+    "device",
+    "model",
+    "feeders",
+    "columns",
+    "encoding",
+}
 _PRICE_TABLES = {"by_kv", "by_bus"}
 
 
@@ -77,11 +87,13 @@ def _edit(base: Node | None, edit: Node, path: NodePath, problems: Problems) -> 
     has_tables, from_tables = any(entry.get("file") for entry in inherited), []
     for entry in edit.entries("remove"):
         matches = positions[_identity(entry, path)]
+        if device := entry.text_of("device"):
+            matches = [at for at in matches if inherited[at].text_of("device") == device]
         if has_tables and (entry.get("bus") or not entry.is_mapping):
             marks = {
                 REMOVED: entry.get("bus") or entry,
                 "found": replace(entry, value=bool(matches)),
-            }
+            } | ({"device": entry.value["device"]} if device else {})
             from_tables.append(replace(entry, value=marks))
         elif not matches:
             held = some([str(kept) for kept in inherited]) or "nothing"

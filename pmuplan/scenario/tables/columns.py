@@ -8,6 +8,7 @@ from itertools import chain
 
 from pmuplan.diagnostics import quote, refuse, some, suggest
 from pmuplan.grid.readers.source import Source
+from pmuplan.grid.readers.tables.cells import FLAGS
 from pmuplan.grid.readers.tables.files import Sheets, Table, sheets_of
 from pmuplan.grid.readers.tables.headers import GRID_HEADERS
 from pmuplan.scenario.syntax.nodes import Node
@@ -37,14 +38,21 @@ HEADERS = {
 _FAR_ENDS = (
     "tobus to tobusid tobusnumber tobusno tobusname remotebus remoteend farend 对侧母线 对侧"
 )
+_DEVICES = "device devicename deviceid pmuname pmuid pmu 装置 装置名称 装置编号 设备名称 设备编号"
 FLEET_HEADERS = HEADERS | {
     "bus": [*HEADERS["bus"], "frombus", "frombusnumber", "frombusno"],
     "to": _FAR_ENDS.split(),
     "circuit": ["ckt", "cktid", "circuit", "circuitid", "circuitno", "回路号"],
+    "device": _DEVICES.split(),
+    "model": ["model", "devicemodel", "pmumodel", "型号", "装置型号", "设备型号"],
+    # Only the sheets of a plan or an audit have these.
+    "wires": ["wiresbydevice"],
+    "spares": ["sparebydevice"],
+    "earlier": ["alreadywiredto"],
 }
 NAMING = ("bus", "name", "substation")
 DETAILS = {
-    "existing": ("measures", "spare"),
+    "existing": ("measures", "spare", "device", "model"),
     "priorities": ("weight",),
     "by_bus": ("cost",),
     "required": ("feeders",),
@@ -68,6 +76,8 @@ def find_table(source: Source, entry: Node, purpose: str, stated: Mapping[str, N
             raise refuse("missing-column", message, f"its headers are {titles}", node.place)
     if purpose == "by_bus" and "cost" not in stated:
         table = _with_cost_column(table)
+    if "device" not in stated and _says_yes_or_no(table, "device"):
+        table = replace(table, columns={k: at for k, at in table.columns.items() if k != "device"})
     if lacking := _lacks(table, purpose):
         remedy = (
             f"its headers are {titles}: head one `{lacking}`, or name it beside `file`, "
@@ -94,6 +104,13 @@ def _pick_sheet(sheets: Sheets, entry: Node, purpose: str) -> Table:
         remedy = f"add `sheet` beside `file`, with one of: {some(fitting, 14)}"
         raise refuse("which-sheet", message, remedy, entry.place)
     return sheets[next(iter(fitting or sheets))]()
+
+
+def _says_yes_or_no(table: Table, field: str) -> bool:
+    """As a column headed `PMU` may, where others give its name."""
+    at = table.columns.get(field)
+    words = set() if at is None else {"".join(row[at : at + 1]).lower() for _, row in table.rows}
+    return bool(words - {""}) and words <= {"", "x", *FLAGS} - {"0", "1"}
 
 
 def _lacks(table: Table, purpose: str) -> str | None:
@@ -123,6 +140,7 @@ def used_columns(table: Table, purpose: str) -> dict[int, str]:
     fields = [*NAMING, "kv", *DETAILS.get(purpose, ()), *["reason"] * (purpose != "by_bus")]
     if purpose == "existing" and (wiring := wiring_field(table)):
         fields += [wiring, "circuit" if lists_channels(table) else "phase"]
+        fields += ["wires", "spares", "earlier"]
     return {table.columns[field]: field for field in reversed(fields) if table.has(field)}
 
 

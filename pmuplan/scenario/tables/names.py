@@ -12,7 +12,7 @@ from functools import cached_property
 
 from pmuplan.diagnostics import Problems, quote, refuse, some
 from pmuplan.grid.model import Grid
-from pmuplan.grid.readers.tables.cells import Cells
+from pmuplan.grid.readers.tables.cells import Cells, plain_text
 
 # Lists say 500 and 220 where a model may say 525 and 230.
 _KV_TOLERANCE = 0.1
@@ -23,6 +23,10 @@ _ESCAPE = re.compile(r"\\u([0-9a-f]{4})")  # how our sheets write a control char
 def loose(text: str) -> str:
     folded = "".join(unicodedata.normalize("NFKC", text).casefold().split())
     return folded.lstrip("0") or folded
+
+
+def unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
 
 
 class RowNames:
@@ -78,9 +82,12 @@ class RowNames:
         counts_rows = set(numbers) == {str(count + 1) for count in range(len(rows))}
         return not counts_rows or confirmed == len(rows) > 1
 
+    def is_id(self, text: str) -> bool:
+        return text in self._grid.index
+
     def by_id(self, text: str) -> int | None:
         """The bus with this id, or the only one with it but for letter case and leading zeros."""
-        for exact in (text, _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)):
+        for exact in (text, unescaped(text)):
             if exact in self._grid.index:
                 return self._grid.index[exact]
         alike = self._ids.get(loose(text), [])
@@ -108,6 +115,25 @@ class RowNames:
             f"name the far end of each measured circuit: it is joined to {around}",
             row.place,
         )
+
+    def ckt(self, row: Cells, bus: int, end: str, typed: str, is_strict: bool) -> str | None:
+        """The id of a circuit to that neighbour. Unless `is_strict`, any other text is a count."""
+        grid = self._grid
+        if (pair := grid.pair_index(bus, grid.index[end])) is None:
+            return None
+        known: list[str] = grid.circuits.ckt[grid.circuits_of(pair)].tolist()
+        alike = [ckt for ckt in known if loose(ckt) == loose(plain_text(typed))]
+        for ckt in (typed, unescaped(typed), *alike * (len(alike) == 1)):
+            if ckt in known:
+                return ckt
+        ends = f"buses {quote(grid.ids[bus])} and {quote(end)}"
+        message = f"there is no circuit {quote(typed)} between {ends}"
+        remedy = f"the pair's circuits in service are {some(list(map(quote, known)), 20)}"
+        if is_strict:
+            raise refuse("unknown-circuit", message, remedy, row.place)
+        message += ", so this row is taken as one of its circuits, whichever"
+        self._problems.warn("unknown-circuit", message, remedy, row.place)
+        return None
 
     def _narrow(self, buses: list[int], texts: dict[str, str], kv: float) -> list[int]:
         grid = self._grid

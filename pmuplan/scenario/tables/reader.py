@@ -28,19 +28,23 @@ from pmuplan.scenario.tables.columns import (
     ignored_columns,
     used_columns,
 )
-from pmuplan.scenario.tables.names import RowNames
+from pmuplan.scenario.tables.names import RowNames, unescaped
+from pmuplan.scenario.tables.own_sheets import devices_in
 from pmuplan.scenario.tables.status import Statuses
 from pmuplan.scenario.tables.wiring import (
+    FROM_PLAN,
+    MAY_BE_COUNTED,
     Facts,
+    is_own_sheet,
     join_channels,
     lists_channels,
     measured,
+    names_circuits,
+    warn_of_unnamed_devices,
     warn_of_unread_wiring,
+    wires_in,
     wiring_field,
 )
-
-# Marks the entry for a row of a plan's own table, where a site may be listed before and after work.
-FROM_PLAN = "from plan"
 
 _LARGEST = {"spare": 10**6, "feeders": 1000, "weight": 10**6, "cost": 10**15}
 _COUNTS = ("spare", "feeders")
@@ -116,14 +120,14 @@ class Tables:
                 if state := statuses.against(row, strict=is_fleet):
                     doubted[line] = state
                 if not (state and is_fleet):
-                    rows.append((row, self._facts(row, purpose, numbers)))
+                    rows += [(row, facts) for facts in self._facts(row, purpose, numbers)]
             except InputError as fault:
                 self._problems.add(*fault.diagnostics)
         self._warn_of_states(table, doubted, is_fleet)
         used = used_columns(table, purpose)
         used |= dict.fromkeys(statuses.positions if is_fleet else (), "status")
         ignored = ignored_columns(table, used)
-        count = len(rows) + len(doubted) * is_fleet
+        count = len({row.line for row, _ in rows}) + len(doubted) * is_fleet
         notes = [
             f"{field} × {amounts.multiple:,}, from {quote(amounts.unit)}"
             for field, amounts in numbers.items()
@@ -134,7 +138,11 @@ class Tables:
             notes += [f"{len(doubted):,} left out by status"] * bool(doubted)
             if lists_channels(table):
                 rows = join_channels(rows, self._problems)
-                notes.append(f"a row for each channel, at {plural(len(rows), 'bus')}")
+                buses = len({facts["bus"] for _, facts in rows})
+                pmus = f"of {len(rows):,} PMUs " * (len(rows) > buses)
+                notes.append(f"a row for each channel, {pmus}at {plural(buses, 'bus')}")
+            if not is_own_sheet(table):
+                warn_of_unnamed_devices(rows, self._problems)
             if not entry.get("measures"):
                 if not wiring_field(table):
                     warn_of_unread_wiring(table, ignored, self._problems)
@@ -182,14 +190,14 @@ class Tables:
         first = next(filter(None, row.values), "")
         return simplified(first) in TOTALS and first not in self._grid.index
 
-    def _facts(self, row: Cells, purpose: str, numbers: Mapping[str, Amounts]) -> Facts:
+    def _facts(self, row: Cells, purpose: str, numbers: Mapping[str, Amounts]) -> list[Facts]:
         if purpose in CIRCUIT_FIELDS:
             facts = facts_of(row, purpose)
             # Where the grid is known, its buses may be named as loosely as in any other list.
             for end in () if purpose.startswith("grid.") else ("from", "to"):
                 typed = row.typed(end) if row.typed(end) in self._grid.index else facts[end]
                 facts[end] = self._grid.ids[self._names.bus(row, {"bus": typed})]
-            return facts
+            return [facts]
         bus = self._bus(row)
         facts = {"bus": self._grid.ids[bus]}
         if reason := _reason(row, purpose):
@@ -197,12 +205,24 @@ class Tables:
         for field, amounts in numbers.items():
             if field == "cost" or row.typed(field) not in ("", "-"):
                 facts[field] = _in_range(whole_if_so(amounts.of(row)), row, field)
-        if purpose == "existing" and (wiring := wiring_field(row.table)):
-            if (ends := measured(row, wiring, bus, self._grid, self._names)) is not None:
-                facts["measures"] = ends
-            if row.table.has("phase") and not lists_channels(row.table):
+        return self._devices(row, bus, facts) if purpose == "existing" else [facts]
+
+    def _devices(self, row: Cells, bus: int, facts: Facts) -> list[Facts]:
+        table, names = row.table, self._names
+        if wiring := wiring_field(table):
+            if (wires := measured(row, wiring, bus, names)) is not None:
+                facts["measures"] = wires
+                if not names_circuits(table):
+                    facts[MAY_BE_COUNTED] = True
+            if table.has("earlier") or (table.has("phase") and not lists_channels(table)):
                 facts[FROM_PLAN] = True
-        return facts
+        if table.has("wires"):
+            return devices_in(row, facts, bus, names)
+        if lists_channels(table) and (wires := wires_in(row.typed("earlier"), row, bus, names)):
+            facts["earlier"] = wires
+        for field in filter(row.typed, ("device", "model")):
+            facts[field] = unescaped(row.typed(field)) if is_own_sheet(table) else row.text(field)
+        return [facts]
 
     def _bus(self, row: Cells) -> int:
         fields = [field for field in NAMING if row.table.has(field)]
@@ -213,10 +233,14 @@ class Tables:
         return self._names.bus(row, texts)
 
 
+def _is_from_plan(table: Table) -> bool:
+    return table.has("earlier") or {"site", "phase", "order"} <= set(table.titles)
+
+
 def _reason(row: Cells, purpose: str) -> str:
     """In a plan's own table the column says why work was planned, which is stale once it stands."""
     reason = row.typed("reason")
-    if purpose != "existing" or not {"site", "phase", "order"} <= set(row.table.titles):
+    if purpose != "existing" or not _is_from_plan(row.table):
         return reason
     if phase := row.typed("phase"):
         return f"Built in phase {phase}"

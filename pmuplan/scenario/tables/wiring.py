@@ -1,4 +1,4 @@
-"""What the rows of a fleet measure, whether each is a site or one channel of it."""
+"""What the rows of a fleet measure, whether each is a device or one channel of it."""
 
 from __future__ import annotations
 
@@ -8,16 +8,22 @@ from collections.abc import Sequence
 from typing import Any
 
 from pmuplan.diagnostics import Problems, quote, some
-from pmuplan.grid.model import Grid
 from pmuplan.grid.readers.tables.cells import Cells, plain_text
 from pmuplan.grid.readers.tables.files import Table
 from pmuplan.grid.readers.tables.headers import simplified
 from pmuplan.scenario.tables.names import RowNames, loose
 
+# Marks the entry for a row of a plan's own table, where a PMU may be listed before and after work.
+FROM_PLAN = "from plan"
+# Marks an entry whose `ckt`s must not stop the scenario from only counting the same circuits.
+MAY_BE_COUNTED = "may be counted"
+
 VOLTAGE_ONLY = "voltage only"
+NOT_YET_WIRED = "the one not yet wired"
 _VOLTAGE_ALONE = {VOLTAGE_ONLY, "voltage", "none", "[]", "-", "–", "—", "无", "仅电压"}
 _ALL_CIRCUITS = {"", "all", "全部"}
 _LISTED = re.compile(r'\s*(?:"((?:[^"]|"")*)"|([^,;，；、\n]+))')
+_WITH_CKT = re.compile(r"(.*?\S)\s+ckt\s+(.+)", re.IGNORECASE)
 # Any other column that is not read may hold the wiring.
 _NOT_WIRING = re.compile(
     r"(?:pmu|device|asset|serial|row)?(?:id|no|name|number|type|tag|)|.*(?:date|year|日期|时间|年份)"
@@ -27,6 +33,7 @@ _NOT_WIRING = re.compile(
 )
 
 Facts = dict[str, Any]
+Wire = str | dict[str, str]  # as in `measures`: a neighbour, or `to` and `ckt`
 
 
 def wiring_field(table: Table) -> str | None:
@@ -38,52 +45,109 @@ def lists_channels(table: Table) -> bool:
     return field == "to" or bool(field and table.has("circuit"))
 
 
-def measured(row: Cells, field: str, bus: int, grid: Grid, names: RowNames) -> list[str] | None:
-    """The far ends that the row names, or None for every circuit."""
-    cell = row.typed(field)
-    if cell in grid.index and cell != VOLTAGE_ONLY:
+def is_own_sheet(table: Table) -> bool:
+    """Whether a plan or an audit wrote it."""
+    return table.has("wires") or table.has("earlier")
+
+
+def names_circuits(table: Table) -> bool:
+    """Without devices, or headed `Circuit`, a column may just number the parallel circuits."""
+    if not table.has("circuit"):
+        return table.has("device") and not is_own_sheet(table)
+    return table.has("device") and "ckt" in table.titles[table.columns["circuit"]]
+
+
+def far_end(wire: Wire) -> str:
+    return wire if isinstance(wire, str) else wire["to"]
+
+
+def measured(row: Cells, field: str, bus: int, names: RowNames) -> list[Wire] | None:
+    """The wires that the row lists, or None for every circuit."""
+    if not (cell := row.typed(field)) and lists_channels(row.table):
+        return []
+    wires, ckt = wires_in(cell, row, bus, names), row.text("circuit")
+    if not wires or ckt in ("", "-", NOT_YET_WIRED):
+        return wires
+    is_strict = names_circuits(row.table) or is_own_sheet(row.table)
+    return [
+        _named(wire, names.ckt(row, bus, wire, row.typed("circuit"), is_strict))
+        if isinstance(wire, str) and wires.index(wire) == position
+        else wire
+        for position, wire in enumerate(wires)
+    ]
+
+
+def wires_in(cell: str, row: Cells, bus: int, names: RowNames) -> list[Wire] | None:
+    """What a cell such as `6; 4 ckt 2` lists, or None for every circuit."""
+    if names.is_id(cell) and cell != VOLTAGE_ONLY:
         return [cell]
-    if cell.lower() in _VOLTAGE_ALONE or (not cell and lists_channels(row.table)):
+    if cell.lower() in _VOLTAGE_ALONE:
         return []
     if cell.lower() in _ALL_CIRCUITS:
         return None
     texts = (quoted.replace('""', '"') or bare.strip() for quoted, bare in _LISTED.findall(cell))
-    return [
-        names.neighbour(row, bus, text if text in grid.index else plain_text(text))
-        for text in texts
-        if text
-    ]
+    return [_wire(text, row, bus, names) for text in texts if text]
+
+
+def _wire(text: str, row: Cells, bus: int, names: RowNames) -> Wire:
+    parts = None if names.is_id(text) else _WITH_CKT.fullmatch(text)
+    text = parts[1] if parts else text
+    end = names.neighbour(row, bus, text if names.is_id(text) else plain_text(text))
+    return _named(end, parts and names.ckt(row, bus, end, parts[2], True))
+
+
+def _named(end: str, ckt: str | None) -> Wire:
+    return {"to": end, "ckt": ckt} if ckt else end
 
 
 def join_channels(rows: list[tuple[Cells, Facts]], problems: Problems) -> list[tuple[Cells, Facts]]:
-    """One entry for each bus. Rows that repeat a circuit, as its three phases do, count once."""
-    by_bus = defaultdict(list)
+    """One entry for each device, with the first of its rows."""
+    by_device = defaultdict(list)
     for row, facts in rows:
-        by_bus[facts["bus"]].append((row, facts))
+        by_device[facts["bus"], facts.get("device")].append((row, facts))
     joined = []
-    for bus, channels in by_bus.items():
-        site: Facts = {}
-        circuits: dict[tuple[str, str], int] = {}
-        for row, facts in channels:
-            site = facts | site
-            ends = facts.get("measures", [])
-            for end in dict.fromkeys(ends):
-                circuit = end, loose(row.text("circuit")) or "1"
-                if circuit in circuits and not row.text("circuit"):
-                    problems.warn(
-                        "repeated-channel",
-                        f"an earlier row also wires {quote(bus)} to {quote(end)}: they count once",
-                        "if they are parallel circuits, number them in a column `circuit`",
-                        row.place,
-                    )
-                circuits[circuit] = max(circuits.get(circuit, 0), ends.count(end))
-        site["measures"] = [end for (end, _), count in circuits.items() for _ in range(count)]
+    for channels in by_device.values():
+        first, pmu = channels[0][0], Facts()
+        for _, facts in channels:
+            pmu = facts | pmu
+        pmu["measures"] = pmu.pop("earlier", []) + _distinct_wires(channels, problems)
         if any("measures" not in facts for _, facts in channels):
-            del site["measures"]
-        if "spare" in site:
-            site["spare"] = min(facts["spare"] for _, facts in channels if "spare" in facts)
-        joined.append((channels[0][0], site))
+            del pmu["measures"]
+        if "spare" in pmu:
+            pmu["spare"] = min(facts["spare"] for _, facts in channels if "spare" in facts)
+        joined.append((first, pmu))
     return joined
+
+
+def _distinct_wires(channels: list[tuple[Cells, Facts]], problems: Problems) -> list[Wire]:
+    """Rows that repeat a circuit, as its three phases do, count once."""
+    circuits: dict[tuple[str, str | int], list[Wire]] = {}
+    for row, facts in channels:
+        wires, typed = facts.get("measures", []), row.text("circuit")
+        for end in dict.fromkeys(map(far_end, wires)):
+            here = [wire for wire in wires if far_end(wire) == end]
+            ckt = typed if isinstance(here[0], str) else here[0]["ckt"]
+            circuit = end, row.line if ckt == NOT_YET_WIRED else loose(ckt) or "1"
+            if circuit in circuits and not ckt:
+                problems.warn(
+                    "repeated-channel",
+                    f"an earlier row also wires {quote(facts['bus'])} to {quote(end)}: "
+                    "they count once",
+                    "if they are parallel circuits, give their ids in a column `ckt`",
+                    row.place,
+                )
+            circuits[circuit] = max(circuits.get(circuit, []), here, key=len)
+    return [wire for wires in circuits.values() for wire in wires]
+
+
+def warn_of_unnamed_devices(rows: list[tuple[Cells, Facts]], problems: Problems) -> None:
+    """A name that was typed only in a device's first row would make two PMUs of it."""
+    named = {facts["bus"] for _, facts in rows if "device" in facts}
+    for row, facts in rows:
+        if facts["bus"] in named and "device" not in facts and "measures" in facts:
+            message = f"this row names no device, so it is one more PMU at {quote(facts['bus'])}"
+            remedy = "give every row of that bus its device's name"
+            problems.warn("unnamed-device", message, remedy, row.place, [facts["bus"]])
 
 
 def warn_of_unread_wiring(table: Table, ignored: Sequence[str], problems: Problems) -> None:
