@@ -116,7 +116,8 @@ def test_a_row_for_each_channel(load, table):
 
 def test_parallel_channels_count_only_when_numbered(load):
     double = FLEET | {"grid": {"case": "ieee14", "lines": [[5, 1]]}}
-    assert existing(load("bus,to,ckt\n5,1,1\n5,1,2\n", double)) == [wired(5, 1, 1)]
+    both = [{"to": "1", "ckt": ckt} for ckt in "12"]
+    assert existing(load("bus,to,ckt\n5,1,1\n5,1,2\n", double)) == [{"bus": "5", "measures": both}]
     scenario = load("bus,to\n5,1\n5,1\n", double)
     assert (existing(scenario), codes(scenario)) == ([wired(5, 1)], ["repeated-channel"])
 
