@@ -1,6 +1,8 @@
 # yaml-language-server: $schema=../../schemas/grid.schema.json
 # An illustrative grid for Zhejiang province. It is model-written and is not the utility's:
 # the place names are real, the coordinates approximate, and the stations and circuits invented.
+# The impedances and the plants' sizes are model-written too: typical ohms for each km of a route
+# a fifth longer than the straight line, and typical transformers.
 buses:
   # Hangzhou
   - {id: HZ01, name: 瓶窑500, kv: 500, area: Hangzhou, substation: 瓶窑, lat: 30.39, lon: 119.96, tags: [zero-injection]}
@@ -22,8 +24,8 @@ buses:
   - {id: HZ17, name: 分水, kv: 220, area: Hangzhou, substation: 分水, lat: 29.95, lon: 119.43, tags: [load]}
   - {id: HZ18, name: 淳安, kv: 220, area: Hangzhou, substation: 淳安, lat: 29.63, lon: 119.02, tags: [load]}
   - {id: HZ19, name: 汾口, kv: 220, area: Hangzhou, substation: 汾口, lat: 29.43, lon: 118.62, tags: [load]}
-  - {id: HZ20, name: 半山燃机, kv: 220, area: Hangzhou, substation: 半山燃机, lat: 30.37, lon: 120.15, tags: [generator]}
-  - {id: HZ21, name: 新安江水电, kv: 220, area: Hangzhou, substation: 新安江水电, lat: 29.44, lon: 119.16, tags: [generator]}
+  - {id: HZ20, name: 半山燃机, kv: 220, area: Hangzhou, substation: 半山燃机, lat: 30.37, lon: 120.15, mw: 1200, tags: [generator]}
+  - {id: HZ21, name: 新安江水电, kv: 220, area: Hangzhou, substation: 新安江水电, lat: 29.44, lon: 119.16, mw: 850, tags: [generator]}
   # Ningbo
   - {id: NB01, name: 余姚500, kv: 500, area: Ningbo, substation: 余姚, lat: 30.03, lon: 121.15, tags: [zero-injection]}
   - {id: NB02, name: 余姚220, kv: 220, area: Ningbo, substation: 余姚, lat: 30.03, lon: 121.15, tags: [load]}
@@ -42,8 +44,8 @@ buses:
   - {id: NB15, name: 象山, kv: 220, area: Ningbo, substation: 象山, lat: 29.47, lon: 121.87, tags: [load]}
   - {id: NB16, name: 石浦, kv: 220, area: Ningbo, substation: 石浦, lat: 29.22, lon: 121.92, tags: [load]}
   - {id: NB17, name: 梅山, kv: 220, area: Ningbo, substation: 梅山, lat: 29.76, lon: 121.92, tags: [load]}
-  - {id: NB18, name: 北仑电厂, kv: 500, area: Ningbo, substation: 北仑电厂, lat: 29.92, lon: 121.84, tags: [generator]}
-  - {id: NB19, name: 象山港电厂, kv: 500, area: Ningbo, substation: 象山港电厂, lat: 29.50, lon: 121.62, tags: [generator]}
+  - {id: NB18, name: 北仑电厂, kv: 500, area: Ningbo, substation: 北仑电厂, lat: 29.92, lon: 121.84, mw: 5000, tags: [generator]}
+  - {id: NB19, name: 象山港电厂, kv: 500, area: Ningbo, substation: 象山港电厂, lat: 29.50, lon: 121.62, mw: 2400, tags: [generator]}
   # Wenzhou
   - {id: WZ01, name: 瓯海500, kv: 500, area: Wenzhou, substation: 瓯海, lat: 27.98, lon: 120.58, tags: [zero-injection]}
   - {id: WZ02, name: 瓯海220, kv: 220, area: Wenzhou, substation: 瓯海, lat: 27.98, lon: 120.58, tags: [load]}
@@ -61,8 +63,8 @@ buses:
   - {id: WZ14, name: 洞头, kv: 220, area: Wenzhou, substation: 洞头, lat: 27.85, lon: 121.13, tags: [load]}
   - {id: WZ15, name: 雁荡, kv: 220, area: Wenzhou, substation: 雁荡, lat: 28.37, lon: 121.13, tags: [load]}
   - {id: WZ16, name: 马站, kv: 220, area: Wenzhou, substation: 马站, lat: 27.27, lon: 120.44, tags: [load]}
-  - {id: WZ17, name: 乐清湾电厂, kv: 500, area: Wenzhou, substation: 乐清湾电厂, lat: 28.04, lon: 121.13, tags: [generator]}
-  - {id: WZ18, name: 珊溪水电, kv: 220, area: Wenzhou, substation: 珊溪水电, lat: 27.66, lon: 120.02, tags: [generator]}
+  - {id: WZ17, name: 乐清湾电厂, kv: 500, area: Wenzhou, substation: 乐清湾电厂, lat: 28.04, lon: 121.13, mw: 2600, tags: [generator]}
+  - {id: WZ18, name: 珊溪水电, kv: 220, area: Wenzhou, substation: 珊溪水电, lat: 27.66, lon: 120.02, mw: 200, tags: [generator]}
   # Jiaxing
   - {id: JX01, name: 秀洲500, kv: 500, area: Jiaxing, substation: 秀洲, lat: 30.77, lon: 120.70, tags: [zero-injection]}
   - {id: JX02, name: 秀洲220, kv: 220, area: Jiaxing, substation: 秀洲, lat: 30.77, lon: 120.70, tags: [load]}
@@ -75,8 +77,8 @@ buses:
   - {id: JX09, name: 乌镇, kv: 220, area: Jiaxing, substation: 乌镇, lat: 30.76, lon: 120.47, tags: [load]}
   - {id: JX10, name: 长安, kv: 220, area: Jiaxing, substation: 长安, lat: 30.46, lon: 120.48, tags: [load]}
   - {id: JX11, name: 王江泾, kv: 220, area: Jiaxing, substation: 王江泾, lat: 30.92, lon: 120.72, tags: [load]}
-  - {id: JX12, name: 秦山核电, kv: 500, area: Jiaxing, substation: 秦山核电, lat: 30.42, lon: 120.93, tags: [generator]}
-  - {id: JX13, name: 乍浦电厂, kv: 500, area: Jiaxing, substation: 乍浦电厂, lat: 30.63, lon: 121.16, tags: [generator]}
+  - {id: JX12, name: 秦山核电, kv: 500, area: Jiaxing, substation: 秦山核电, lat: 30.42, lon: 120.93, mw: 6400, tags: [generator]}
+  - {id: JX13, name: 乍浦电厂, kv: 500, area: Jiaxing, substation: 乍浦电厂, lat: 30.63, lon: 121.16, mw: 5000, tags: [generator]}
   # Huzhou
   - {id: HU01, name: 安吉1000, kv: 1000, area: Huzhou, substation: 安吉, lat: 30.70, lon: 119.74, tags: [infeed]}
   - {id: HU02, name: 安吉500, kv: 500, area: Huzhou, substation: 安吉, lat: 30.70, lon: 119.74, tags: [zero-injection]}
@@ -88,7 +90,7 @@ buses:
   - {id: HU08, name: 德清, kv: 220, area: Huzhou, substation: 德清, lat: 30.55, lon: 119.98, tags: [load]}
   - {id: HU09, name: 新市, kv: 220, area: Huzhou, substation: 新市, lat: 30.62, lon: 120.28, tags: [load]}
   - {id: HU10, name: 孝丰, kv: 220, area: Huzhou, substation: 孝丰, lat: 30.59, lon: 119.50, tags: [load]}
-  - {id: HU11, name: 天荒坪抽蓄, kv: 500, area: Huzhou, substation: 天荒坪抽蓄, lat: 30.46, lon: 119.62, tags: [generator]}
+  - {id: HU11, name: 天荒坪抽蓄, kv: 500, area: Huzhou, substation: 天荒坪抽蓄, lat: 30.46, lon: 119.62, mw: 1800, tags: [generator]}
   # Shaoxing
   - {id: SX01, name: 柯桥500, kv: 500, area: Shaoxing, substation: 柯桥, lat: 30.03, lon: 120.55, tags: [zero-injection]}
   - {id: SX02, name: 柯桥220, kv: 220, area: Shaoxing, substation: 柯桥, lat: 30.03, lon: 120.55, tags: [load]}
@@ -116,7 +118,7 @@ buses:
   - {id: JH12, name: 磐安, kv: 220, area: Jinhua, substation: 磐安, lat: 29.03, lon: 120.48, tags: [load]}
   - {id: JH13, name: 孝顺, kv: 220, area: Jinhua, substation: 孝顺, lat: 29.17, lon: 119.87, tags: [load]}
   - {id: JH14, name: 汤溪, kv: 220, area: Jinhua, substation: 汤溪, lat: 29.04, lon: 119.39, tags: [load]}
-  - {id: JH15, name: 兰溪电厂, kv: 500, area: Jinhua, substation: 兰溪电厂, lat: 29.33, lon: 119.60, tags: [generator]}
+  - {id: JH15, name: 兰溪电厂, kv: 500, area: Jinhua, substation: 兰溪电厂, lat: 29.33, lon: 119.60, mw: 2400, tags: [generator]}
   # Quzhou
   - {id: QZ01, name: 柯城500, kv: 500, area: Quzhou, substation: 柯城, lat: 28.96, lon: 118.87, tags: [zero-injection]}
   - {id: QZ02, name: 柯城220, kv: 220, area: Quzhou, substation: 柯城, lat: 28.96, lon: 118.87, tags: [load]}
@@ -125,7 +127,7 @@ buses:
   - {id: QZ05, name: 常山, kv: 220, area: Quzhou, substation: 常山, lat: 28.91, lon: 118.51, tags: [load]}
   - {id: QZ06, name: 开化, kv: 220, area: Quzhou, substation: 开化, lat: 29.14, lon: 118.41, tags: [load]}
   - {id: QZ07, name: 峡口, kv: 220, area: Quzhou, substation: 峡口, lat: 28.43, lon: 118.54, tags: [load]}
-  - {id: QZ08, name: 乌溪江水电, kv: 220, area: Quzhou, substation: 乌溪江水电, lat: 28.72, lon: 118.88, tags: [generator]}
+  - {id: QZ08, name: 乌溪江水电, kv: 220, area: Quzhou, substation: 乌溪江水电, lat: 28.72, lon: 118.88, mw: 370, tags: [generator]}
   # Zhoushan
   - {id: ZS01, name: 定海500, kv: 500, area: Zhoushan, substation: 定海, lat: 30.04, lon: 122.10, tags: [zero-injection]}
   - {id: ZS02, name: 定海220, kv: 220, area: Zhoushan, substation: 定海, lat: 30.04, lon: 122.10, tags: [load]}
@@ -133,7 +135,7 @@ buses:
   - {id: ZS04, name: 岱山, kv: 220, area: Zhoushan, substation: 岱山, lat: 30.26, lon: 122.20, tags: [load]}
   - {id: ZS05, name: 嵊泗, kv: 220, area: Zhoushan, substation: 嵊泗, lat: 30.70, lon: 122.44, tags: [load]}
   - {id: ZS06, name: 金塘, kv: 220, area: Zhoushan, substation: 金塘, lat: 30.05, lon: 121.88, tags: [load]}
-  - {id: ZS07, name: 岱山风电, kv: 220, area: Zhoushan, substation: 岱山风电, lat: 30.42, lon: 122.38, tags: [generator]}
+  - {id: ZS07, name: 岱山风电, kv: 220, area: Zhoushan, substation: 岱山风电, lat: 30.42, lon: 122.38, mw: 230, tags: [generator]}
   # Taizhou
   - {id: TZ01, name: 临海500, kv: 500, area: Taizhou, substation: 临海, lat: 28.86, lon: 121.13, tags: [zero-injection]}
   - {id: TZ02, name: 临海220, kv: 220, area: Taizhou, substation: 临海, lat: 28.86, lon: 121.13, tags: [load]}
@@ -146,8 +148,8 @@ buses:
   - {id: TZ09, name: 仙居, kv: 220, area: Taizhou, substation: 仙居, lat: 28.85, lon: 120.73, tags: [load]}
   - {id: TZ10, name: 三门, kv: 220, area: Taizhou, substation: 三门, lat: 29.10, lon: 121.38, tags: [load]}
   - {id: TZ11, name: 玉环, kv: 220, area: Taizhou, substation: 玉环, lat: 28.18, lon: 121.26, tags: [load]}
-  - {id: TZ12, name: 三门核电, kv: 500, area: Taizhou, substation: 三门核电, lat: 29.09, lon: 121.64, tags: [generator]}
-  - {id: TZ13, name: 仙居抽蓄, kv: 500, area: Taizhou, substation: 仙居抽蓄, lat: 28.62, lon: 120.62, tags: [generator]}
+  - {id: TZ12, name: 三门核电, kv: 500, area: Taizhou, substation: 三门核电, lat: 29.09, lon: 121.64, mw: 2500, tags: [generator]}
+  - {id: TZ13, name: 仙居抽蓄, kv: 500, area: Taizhou, substation: 仙居抽蓄, lat: 28.62, lon: 120.62, mw: 1500, tags: [generator]}
   # Lishui
   - {id: LS01, name: 碧湖1000, kv: 1000, area: Lishui, substation: 碧湖, lat: 28.32, lon: 119.76, tags: [infeed]}
   - {id: LS02, name: 碧湖500, kv: 500, area: Lishui, substation: 碧湖, lat: 28.32, lon: 119.76, tags: [zero-injection]}
@@ -161,253 +163,253 @@ buses:
   - {id: LS10, name: 龙泉, kv: 220, area: Lishui, substation: 龙泉, lat: 28.07, lon: 119.14, tags: [load]}
   - {id: LS11, name: 庆元, kv: 220, area: Lishui, substation: 庆元, lat: 27.62, lon: 119.06, tags: [load]}
   - {id: LS12, name: 景宁, kv: 220, area: Lishui, substation: 景宁, lat: 27.95, lon: 119.64, tags: [load]}
-  - {id: LS13, name: 滩坑水电, kv: 220, area: Lishui, substation: 滩坑水电, lat: 28.10, lon: 120.02, tags: [generator]}
+  - {id: LS13, name: 滩坑水电, kv: 220, area: Lishui, substation: 滩坑水电, lat: 28.10, lon: 120.02, mw: 600, tags: [generator]}
 
 lines:
   # 1000 kV
-  - {from: HU01, to: JH01, circuits: 2}   # 安吉1000 – 兰江1000
-  - {from: JH01, to: LS01, circuits: 2}   # 兰江1000 – 碧湖1000
+  - {from: HU01, to: JH01, circuits: 2, ckt: [1, 2], r: 0.00016, x: 0.00527}  # 安吉1000 – 兰江1000
+  - {from: JH01, to: LS01, circuits: 2, ckt: [1, 2], r: 0.0001, x: 0.00327}  # 兰江1000 – 碧湖1000
   # 500 kV backbone
-  - {from: HU02, to: HU03, circuits: 2}   # 安吉500 – 吴兴500
-  - {from: HU02, to: HZ01, circuits: 2}   # 安吉500 – 瓶窑500
-  - {from: HU03, to: JX01, circuits: 2}   # 吴兴500 – 秀洲500
-  - [JX01, JX03]                          # 秀洲500 – 海宁500
-  - {from: JX03, to: HZ03, circuits: 2}   # 海宁500 – 萧山500
-  - [HZ01, HZ05]                          # 瓶窑500 – 富阳500
-  - [HZ01, JX03]                          # 瓶窑500 – 海宁500
-  - [HZ05, HZ03]                          # 富阳500 – 萧山500
-  - [HZ05, HZ07]                          # 富阳500 – 建德500
-  - {from: HZ03, to: SX01, circuits: 2}   # 萧山500 – 柯桥500
-  - [HZ03, SX03]                          # 萧山500 – 诸暨500
-  - {from: SX01, to: NB01, circuits: 2}   # 柯桥500 – 余姚500
-  - {from: NB01, to: NB03, circuits: 2}   # 余姚500 – 鄞州500
-  - [NB03, NB05]                          # 鄞州500 – 宁海500
-  - [SX01, NB05]                          # 柯桥500 – 宁海500
-  - {from: NB03, to: ZS01, circuits: 2}   # 鄞州500 – 定海500
-  - {from: NB05, to: TZ01, circuits: 2}   # 宁海500 – 临海500
-  - {from: SX03, to: JH05, circuits: 2}   # 诸暨500 – 义乌500
-  - [JH05, JH03]                          # 义乌500 – 婺城500
-  - [JH05, TZ01]                          # 义乌500 – 临海500
-  - {from: JH02, to: JH03, circuits: 2}   # 兰江500 – 婺城500
-  - [JH02, HZ07]                          # 兰江500 – 建德500
-  - {from: JH02, to: QZ01, circuits: 2}   # 兰江500 – 柯城500
-  - [JH03, LS03]                          # 婺城500 – 莲都500
-  - {from: LS02, to: LS03, circuits: 2}   # 碧湖500 – 莲都500
-  - {from: LS02, to: WZ01, circuits: 2}   # 碧湖500 – 瓯海500
-  - {from: TZ01, to: TZ03, circuits: 2}   # 临海500 – 温岭500
-  - [TZ03, WZ03]                          # 温岭500 – 乐清500
-  - {from: WZ03, to: WZ01, circuits: 2}   # 乐清500 – 瓯海500
-  - {from: WZ01, to: WZ05, circuits: 2}   # 瓯海500 – 苍南500
-  - [LS03, WZ01]                          # 莲都500 – 瓯海500
+  - {from: HU02, to: HU03, circuits: 2, ckt: [1, 2], r: 0.00039, x: 0.00524}  # 安吉500 – 吴兴500
+  - {from: HU02, to: HZ01, circuits: 2, ckt: [1, 2], r: 0.00039, x: 0.00523}  # 安吉500 – 瓶窑500
+  - {from: HU03, to: JX01, circuits: 2, ckt: [1, 2], r: 0.00054, x: 0.00729}  # 吴兴500 – 秀洲500
+  - {from: JX01, to: JX03, r: 0.00029, x: 0.0039}  # 秀洲500 – 海宁500
+  - {from: JX03, to: HZ03, circuits: 2, ckt: [1, 2], r: 0.00053, x: 0.00722}  # 海宁500 – 萧山500
+  - {from: HZ01, to: HZ05, r: 0.00039, x: 0.00524}  # 瓶窑500 – 富阳500
+  - {from: HZ01, to: JX03, r: 0.00067, x: 0.00909}  # 瓶窑500 – 海宁500
+  - {from: HZ05, to: HZ03, r: 0.0004, x: 0.00546}  # 富阳500 – 萧山500
+  - {from: HZ05, to: HZ07, r: 0.00078, x: 0.0105}  # 富阳500 – 建德500
+  - {from: HZ03, to: SX01, circuits: 2, ckt: [1, 2], r: 0.00022, x: 0.00292}  # 萧山500 – 柯桥500
+  - {from: HZ03, to: SX03, r: 0.00042, x: 0.00573}  # 萧山500 – 诸暨500
+  - {from: SX01, to: NB01, circuits: 2, ckt: [1, 2], r: 0.00055, x: 0.00749}  # 柯桥500 – 余姚500
+  - {from: NB01, to: NB03, circuits: 2, ckt: [1, 2], r: 0.00046, x: 0.0062}  # 余姚500 – 鄞州500
+  - {from: NB03, to: NB05, r: 0.00055, x: 0.00745}  # 鄞州500 – 宁海500
+  - {from: SX01, to: NB05, r: 0.0011, x: 0.0151}  # 柯桥500 – 宁海500
+  - {from: NB03, to: ZS01, circuits: 2, ckt: [1, 2], r: 0.00055, x: 0.00748}  # 鄞州500 – 定海500
+  - {from: NB05, to: TZ01, circuits: 2, ckt: [1, 2], r: 0.00054, x: 0.00731}  # 宁海500 – 临海500
+  - {from: SX03, to: JH05, circuits: 2, ckt: [1, 2], r: 0.00046, x: 0.00619}  # 诸暨500 – 义乌500
+  - {from: JH05, to: JH03, r: 0.00047, x: 0.00631}  # 义乌500 – 婺城500
+  - {from: JH05, to: TZ01, r: 0.0011, x: 0.0149}  # 义乌500 – 临海500
+  - {from: JH02, to: JH03, circuits: 2, ckt: [1, 2], r: 0.00027, x: 0.00363}  # 兰江500 – 婺城500
+  - {from: JH02, to: HZ07, r: 0.00032, x: 0.0043}  # 兰江500 – 建德500
+  - {from: JH02, to: QZ01, circuits: 2, ckt: [1, 2], r: 0.00056, x: 0.00758}  # 兰江500 – 柯城500
+  - {from: JH03, to: LS03, r: 0.00071, x: 0.00961}  # 婺城500 – 莲都500
+  - {from: LS02, to: LS03, circuits: 2, ckt: [1, 2], r: 0.0002, x: 0.00276}  # 碧湖500 – 莲都500
+  - {from: LS02, to: WZ01, circuits: 2, ckt: [1, 2], r: 0.00085, x: 0.0115}  # 碧湖500 – 瓯海500
+  - {from: TZ01, to: TZ03, circuits: 2, ckt: [1, 2], r: 0.00056, x: 0.0076}  # 临海500 – 温岭500
+  - {from: TZ03, to: WZ03, r: 0.00046, x: 0.00617}  # 温岭500 – 乐清500
+  - {from: WZ03, to: WZ01, circuits: 2, ckt: [1, 2], r: 0.00041, x: 0.00553}  # 乐清500 – 瓯海500
+  - {from: WZ01, to: WZ05, circuits: 2, ckt: [1, 2], r: 0.00053, x: 0.00721}  # 瓯海500 – 苍南500
+  - {from: LS03, to: WZ01, r: 0.0008, x: 0.0108}  # 莲都500 – 瓯海500
   # Power plants
-  - {from: NB18, to: NB03, circuits: 2}   # 北仑电厂 – 鄞州500
-  - {from: NB19, to: NB05, circuits: 2}   # 象山港电厂 – 宁海500
-  - {from: WZ17, to: WZ03, circuits: 2}   # 乐清湾电厂 – 乐清500
-  - {from: JX12, to: JX03, circuits: 2}   # 秦山核电 – 海宁500
-  - [JX12, JX01]                          # 秦山核电 – 秀洲500
-  - {from: JX13, to: JX01, circuits: 2}   # 乍浦电厂 – 秀洲500
-  - {from: HU11, to: HZ01, circuits: 2}   # 天荒坪抽蓄 – 瓶窑500
-  - {from: JH15, to: JH02, circuits: 2}   # 兰溪电厂 – 兰江500
-  - {from: TZ12, to: NB05, circuits: 2}   # 三门核电 – 宁海500
-  - [TZ12, TZ01]                          # 三门核电 – 临海500
-  - [TZ13, TZ01]                          # 仙居抽蓄 – 临海500
-  - [HZ20, HZ13]                          # 半山燃机 – 临平
-  - {from: HZ20, to: HZ14, circuits: 2}   # 半山燃机 – 西湖
-  - {from: HZ21, to: HZ08, circuits: 2}   # 新安江水电 – 建德220
-  - [WZ18, WZ12]                          # 珊溪水电 – 文成
-  - [QZ08, QZ02]                          # 乌溪江水电 – 柯城220
-  - [ZS07, ZS04]                          # 岱山风电 – 岱山
-  - [LS13, LS06]                          # 滩坑水电 – 青田
-  - [LS13, LS04]                          # 滩坑水电 – 莲都220
+  - {from: NB18, to: NB03, circuits: 2, ckt: [1, 2], r: 0.00028, x: 0.00379}  # 北仑电厂 – 鄞州500
+  - {from: NB19, to: NB05, circuits: 2, ckt: [1, 2], r: 0.00028, x: 0.00382}  # 象山港电厂 – 宁海500
+  - {from: WZ17, to: WZ03, circuits: 2, ckt: [1, 2], r: 0.00019, x: 0.00258}  # 乐清湾电厂 – 乐清500
+  - {from: JX12, to: JX03, circuits: 2, ckt: [1, 2], r: 0.00025, x: 0.00331}  # 秦山核电 – 海宁500
+  - {from: JX12, to: JX01, r: 0.00043, x: 0.0058}  # 秦山核电 – 秀洲500
+  - {from: JX13, to: JX01, circuits: 2, ckt: [1, 2], r: 0.00045, x: 0.00605}  # 乍浦电厂 – 秀洲500
+  - {from: HU11, to: HZ01, circuits: 2, ckt: [1, 2], r: 0.00032, x: 0.00434}  # 天荒坪抽蓄 – 瓶窑500
+  - {from: JH15, to: JH02, circuits: 2, ckt: [1, 2], r: 0.00023, x: 0.00305}  # 兰溪电厂 – 兰江500
+  - {from: TZ12, to: NB05, circuits: 2, ckt: [1, 2], r: 0.0003, x: 0.0041}  # 三门核电 – 宁海500
+  - {from: TZ12, to: TZ01, r: 0.00054, x: 0.00723}  # 三门核电 – 临海500
+  - {from: TZ13, to: TZ01, r: 0.00054, x: 0.00732}  # 仙居抽蓄 – 临海500
+  - {from: HZ20, to: HZ13, r: 0.0015, x: 0.0115}  # 半山燃机 – 临平
+  - {from: HZ20, to: HZ14, circuits: 2, ckt: [1, 2], r: 0.0014, x: 0.0111}  # 半山燃机 – 西湖
+  - {from: HZ21, to: HZ08, circuits: 2, ckt: [1, 2], r: 0.0017, x: 0.013}  # 新安江水电 – 建德220
+  - {from: WZ18, to: WZ12, r: 0.0016, x: 0.0123}  # 珊溪水电 – 文成
+  - {from: QZ08, to: QZ02, r: 0.0026, x: 0.0205}  # 乌溪江水电 – 柯城220
+  - {from: ZS07, to: ZS04, r: 0.0025, x: 0.0191}  # 岱山风电 – 岱山
+  - {from: LS13, to: LS06, r: 0.0027, x: 0.0206}  # 滩坑水电 – 青田
+  - {from: LS13, to: LS04, r: 0.004, x: 0.0308}  # 滩坑水电 – 莲都220
   # Transformers
-  - {from: HZ01, to: HZ02, circuits: 2}   # 瓶窑500 – 瓶窑220
-  - {from: HZ03, to: HZ04, circuits: 2}   # 萧山500 – 萧山220
-  - {from: HZ05, to: HZ06, circuits: 2}   # 富阳500 – 富阳220
-  - [HZ07, HZ08]                          # 建德500 – 建德220
-  - [NB01, NB02]                          # 余姚500 – 余姚220
-  - {from: NB03, to: NB04, circuits: 3}   # 鄞州500 – 鄞州220
-  - [NB05, NB06]                          # 宁海500 – 宁海220
-  - {from: WZ01, to: WZ02, circuits: 2}   # 瓯海500 – 瓯海220
-  - {from: WZ03, to: WZ04, circuits: 3}   # 乐清500 – 乐清220
-  - [WZ05, WZ06]                          # 苍南500 – 苍南220
-  - {from: JX01, to: JX02, circuits: 3}   # 秀洲500 – 秀洲220
-  - {from: JX03, to: JX04, circuits: 2}   # 海宁500 – 海宁220
-  - {from: HU01, to: HU02, circuits: 2}   # 安吉1000 – 安吉500
-  - [HU03, HU04]                          # 吴兴500 – 吴兴220
-  - [SX01, SX02]                          # 柯桥500 – 柯桥220
-  - {from: SX03, to: SX04, circuits: 2}   # 诸暨500 – 诸暨220
-  - {from: JH01, to: JH02, circuits: 2}   # 兰江1000 – 兰江500
-  - {from: JH03, to: JH04, circuits: 2}   # 婺城500 – 婺城220
-  - [JH05, JH06]                          # 义乌500 – 义乌220
-  - {from: QZ01, to: QZ02, circuits: 2}   # 柯城500 – 柯城220
-  - [ZS01, ZS02]                          # 定海500 – 定海220
-  - {from: TZ01, to: TZ02, circuits: 3}   # 临海500 – 临海220
-  - {from: TZ03, to: TZ04, circuits: 2}   # 温岭500 – 温岭220
-  - {from: LS01, to: LS02, circuits: 2}   # 碧湖1000 – 碧湖500
-  - [LS03, LS04]                          # 莲都500 – 莲都220
+  - {from: HZ01, to: HZ02, circuits: 2, ckt: [1, 2], transformer: true, r: 0.0003, x: 0.015}  # 瓶窑500 – 瓶窑220
+  - {from: HZ03, to: HZ04, circuits: 2, ckt: [1, 2], transformer: true, r: 0.0003, x: 0.015}  # 萧山500 – 萧山220
+  - {from: HZ05, to: HZ06, circuits: 2, ckt: [1, 2], transformer: true, r: 0.0003, x: 0.015}  # 富阳500 – 富阳220
+  - {from: HZ07, to: HZ08, transformer: true, r: 0.0003, x: 0.015}  # 建德500 – 建德220
+  - {from: NB01, to: NB02, transformer: true, r: 0.0003, x: 0.015}  # 余姚500 – 余姚220
+  - {from: NB03, to: NB04, circuits: 3, ckt: [1, 2, 3], transformer: true, r: 0.0003, x: 0.015}  # 鄞州500 – 鄞州220
+  - {from: NB05, to: NB06, transformer: true, r: 0.0003, x: 0.015}  # 宁海500 – 宁海220
+  - {from: WZ01, to: WZ02, circuits: 2, ckt: [1, 2], transformer: true, r: 0.0003, x: 0.015}  # 瓯海500 – 瓯海220
+  - {from: WZ03, to: WZ04, circuits: 3, ckt: [1, 2, 3], transformer: true, r: 0.0003, x: 0.015}  # 乐清500 – 乐清220
+  - {from: WZ05, to: WZ06, transformer: true, r: 0.0003, x: 0.015}  # 苍南500 – 苍南220
+  - {from: JX01, to: JX02, circuits: 3, ckt: [1, 2, 3], transformer: true, r: 0.0003, x: 0.015}  # 秀洲500 – 秀洲220
+  - {from: JX03, to: JX04, circuits: 2, ckt: [1, 2], transformer: true, r: 0.0003, x: 0.015}  # 海宁500 – 海宁220
+  - {from: HU01, to: HU02, circuits: 2, ckt: [1, 2], transformer: true, r: 0.00012, x: 0.006}  # 安吉1000 – 安吉500
+  - {from: HU03, to: HU04, transformer: true, r: 0.0003, x: 0.015}  # 吴兴500 – 吴兴220
+  - {from: SX01, to: SX02, transformer: true, r: 0.0003, x: 0.015}  # 柯桥500 – 柯桥220
+  - {from: SX03, to: SX04, circuits: 2, ckt: [1, 2], transformer: true, r: 0.0003, x: 0.015}  # 诸暨500 – 诸暨220
+  - {from: JH01, to: JH02, circuits: 2, ckt: [1, 2], transformer: true, r: 0.00012, x: 0.006}  # 兰江1000 – 兰江500
+  - {from: JH03, to: JH04, circuits: 2, ckt: [1, 2], transformer: true, r: 0.0003, x: 0.015}  # 婺城500 – 婺城220
+  - {from: JH05, to: JH06, transformer: true, r: 0.0003, x: 0.015}  # 义乌500 – 义乌220
+  - {from: QZ01, to: QZ02, circuits: 2, ckt: [1, 2], transformer: true, r: 0.0003, x: 0.015}  # 柯城500 – 柯城220
+  - {from: ZS01, to: ZS02, transformer: true, r: 0.0003, x: 0.015}  # 定海500 – 定海220
+  - {from: TZ01, to: TZ02, circuits: 3, ckt: [1, 2, 3], transformer: true, r: 0.0003, x: 0.015}  # 临海500 – 临海220
+  - {from: TZ03, to: TZ04, circuits: 2, ckt: [1, 2], transformer: true, r: 0.0003, x: 0.015}  # 温岭500 – 温岭220
+  - {from: LS01, to: LS02, circuits: 2, ckt: [1, 2], transformer: true, r: 0.00012, x: 0.006}  # 碧湖1000 – 碧湖500
+  - {from: LS03, to: LS04, transformer: true, r: 0.0003, x: 0.015}  # 莲都500 – 莲都220
   # 220 kV, Hangzhou
-  - [HZ02, HZ09]                          # 瓶窑220 – 临安
-  - {from: HZ02, to: HZ12, circuits: 2}   # 瓶窑220 – 余杭
-  - {from: HZ02, to: HZ13, circuits: 2}   # 瓶窑220 – 临平
-  - [HZ04, HZ14]                          # 萧山220 – 西湖
-  - [HZ04, HZ15]                          # 萧山220 – 下沙
-  - [HZ04, SX02]                          # 萧山220 – 柯桥220
-  - [HZ06, HZ09]                          # 富阳220 – 临安
-  - {from: HZ06, to: HZ12, circuits: 2}   # 富阳220 – 余杭
-  - [HZ06, HZ16]                          # 富阳220 – 桐庐
-  - {from: HZ08, to: HZ16, circuits: 2}   # 建德220 – 桐庐
-  - {from: HZ08, to: HZ17, circuits: 2}   # 建德220 – 分水
-  - {from: HZ08, to: HZ18, circuits: 2}   # 建德220 – 淳安
-  - [HZ09, HZ10]                          # 临安 – 於潜
-  - [HZ09, HZ12]                          # 临安 – 余杭
-  - [HZ09, HU10]                          # 临安 – 孝丰
-  - [HZ10, HZ11]                          # 於潜 – 昌化
-  - [HZ10, HZ17]                          # 於潜 – 分水
-  - [HZ11, HZ18]                          # 昌化 – 淳安
-  - {from: HZ12, to: HZ14, circuits: 2}   # 余杭 – 西湖
-  - {from: HZ13, to: HZ14, circuits: 2}   # 临平 – 西湖
-  - [HZ13, HZ15]                          # 临平 – 下沙
-  - [HZ13, HU09]                          # 临平 – 新市
-  - [HZ14, HZ15]                          # 西湖 – 下沙
-  - [HZ16, HZ17]                          # 桐庐 – 分水
-  - [HZ16, JH09]                          # 桐庐 – 浦江
-  - [HZ18, HZ19]                          # 淳安 – 汾口
-  - [HZ19, QZ06]                          # 汾口 – 开化
+  - {from: HZ02, to: HZ09, r: 0.003, x: 0.0231}  # 瓶窑220 – 临安
+  - {from: HZ02, to: HZ12, circuits: 2, ckt: [1, 2], r: 0.0016, x: 0.0122}  # 瓶窑220 – 余杭
+  - {from: HZ02, to: HZ13, circuits: 2, ckt: [1, 2], r: 0.0032, x: 0.0246}  # 瓶窑220 – 临平
+  - {from: HZ04, to: HZ14, r: 0.0024, x: 0.0185}  # 萧山220 – 西湖
+  - {from: HZ04, to: HZ15, r: 0.0022, x: 0.017}  # 萧山220 – 下沙
+  - {from: HZ04, to: SX02, r: 0.0022, x: 0.0173}  # 萧山220 – 柯桥220
+  - {from: HZ06, to: HZ09, r: 0.003, x: 0.0233}  # 富阳220 – 临安
+  - {from: HZ06, to: HZ12, circuits: 2, ckt: [1, 2], r: 0.0026, x: 0.0199}  # 富阳220 – 余杭
+  - {from: HZ06, to: HZ16, r: 0.0032, x: 0.0249}  # 富阳220 – 桐庐
+  - {from: HZ08, to: HZ16, circuits: 2, ckt: [1, 2], r: 0.0049, x: 0.0377}  # 建德220 – 桐庐
+  - {from: HZ08, to: HZ17, circuits: 2, ckt: [1, 2], r: 0.0051, x: 0.0393}  # 建德220 – 分水
+  - {from: HZ08, to: HZ18, circuits: 2, ckt: [1, 2], r: 0.0032, x: 0.0249}  # 建德220 – 淳安
+  - {from: HZ09, to: HZ10, r: 0.0029, x: 0.0226}  # 临安 – 於潜
+  - {from: HZ09, to: HZ12, r: 0.0028, x: 0.0214}  # 临安 – 余杭
+  - {from: HZ09, to: HU10, r: 0.0043, x: 0.0334}  # 临安 – 孝丰
+  - {from: HZ10, to: HZ11, r: 0.0025, x: 0.0193}  # 於潜 – 昌化
+  - {from: HZ10, to: HZ17, r: 0.0027, x: 0.0206}  # 於潜 – 分水
+  - {from: HZ11, to: HZ18, r: 0.0061, x: 0.047}  # 昌化 – 淳安
+  - {from: HZ12, to: HZ14, circuits: 2, ckt: [1, 2], r: 0.0014, x: 0.0111}  # 余杭 – 西湖
+  - {from: HZ13, to: HZ14, circuits: 2, ckt: [1, 2], r: 0.0025, x: 0.0196}  # 临平 – 西湖
+  - {from: HZ13, to: HZ15, r: 0.0019, x: 0.0145}  # 临平 – 下沙
+  - {from: HZ13, to: HU09, r: 0.0021, x: 0.0163}  # 临平 – 新市
+  - {from: HZ14, to: HZ15, r: 0.0025, x: 0.0197}  # 西湖 – 下沙
+  - {from: HZ16, to: HZ17, r: 0.0028, x: 0.0221}  # 桐庐 – 分水
+  - {from: HZ16, to: JH09, r: 0.0043, x: 0.0334}  # 桐庐 – 浦江
+  - {from: HZ18, to: HZ19, r: 0.0044, x: 0.0343}  # 淳安 – 汾口
+  - {from: HZ19, to: QZ06, r: 0.0038, x: 0.0293}  # 汾口 – 开化
   # 220 kV, Ningbo
-  - [NB02, NB07]                          # 余姚220 – 慈溪
-  - [NB02, NB11]                          # 余姚220 – 江北
-  - [NB02, NB12]                          # 余姚220 – 海曙
-  - {from: NB04, to: NB10, circuits: 2}   # 鄞州220 – 镇海
-  - [NB04, NB11]                          # 鄞州220 – 江北
-  - {from: NB04, to: NB12, circuits: 2}   # 鄞州220 – 海曙
-  - {from: NB04, to: NB13, circuits: 2}   # 鄞州220 – 奉化
-  - [NB04, NB15]                          # 鄞州220 – 象山
-  - {from: NB04, to: NB17, circuits: 2}   # 鄞州220 – 梅山
-  - {from: NB06, to: NB13, circuits: 2}   # 宁海220 – 奉化
-  - {from: NB06, to: NB15, circuits: 2}   # 宁海220 – 象山
-  - [NB06, NB16]                          # 宁海220 – 石浦
-  - [NB07, NB08]                          # 慈溪 – 杭州湾
-  - [NB07, NB09]                          # 慈溪 – 观海卫
-  - [NB08, JX07]                          # 杭州湾 – 海盐
-  - [NB09, NB11]                          # 观海卫 – 江北
-  - [NB10, NB11]                          # 镇海 – 江北
-  - [NB10, NB17]                          # 镇海 – 梅山
-  - [NB11, NB12]                          # 江北 – 海曙
-  - {from: NB12, to: NB14, circuits: 2}   # 海曙 – 溪口
-  - [NB13, NB14]                          # 奉化 – 溪口
-  - [NB15, NB16]                          # 象山 – 石浦
-  - [NB15, NB17]                          # 象山 – 梅山
-  - [NB17, ZS06]                          # 梅山 – 金塘
+  - {from: NB02, to: NB07, r: 0.002, x: 0.0156}  # 余姚220 – 慈溪
+  - {from: NB02, to: NB11, r: 0.0032, x: 0.0249}  # 余姚220 – 江北
+  - {from: NB02, to: NB12, r: 0.0028, x: 0.0215}  # 余姚220 – 海曙
+  - {from: NB04, to: NB10, circuits: 2, ckt: [1, 2], r: 0.0024, x: 0.0184}  # 鄞州220 – 镇海
+  - {from: NB04, to: NB11, r: 0.0018, x: 0.0141}  # 鄞州220 – 江北
+  - {from: NB04, to: NB12, circuits: 2, ckt: [1, 2], r: 0.0022, x: 0.0174}  # 鄞州220 – 海曙
+  - {from: NB04, to: NB13, circuits: 2, ckt: [1, 2], r: 0.0025, x: 0.0192}  # 鄞州220 – 奉化
+  - {from: NB04, to: NB15, r: 0.0046, x: 0.0359}  # 鄞州220 – 象山
+  - {from: NB04, to: NB17, circuits: 2, ckt: [1, 2], r: 0.0034, x: 0.0262}  # 鄞州220 – 梅山
+  - {from: NB06, to: NB13, circuits: 2, ckt: [1, 2], r: 0.0036, x: 0.0282}  # 宁海220 – 奉化
+  - {from: NB06, to: NB15, circuits: 2, ckt: [1, 2], r: 0.0047, x: 0.0366}  # 宁海220 – 象山
+  - {from: NB06, to: NB16, r: 0.0049, x: 0.0379}  # 宁海220 – 石浦
+  - {from: NB07, to: NB08, r: 0.0018, x: 0.0137}  # 慈溪 – 杭州湾
+  - {from: NB07, to: NB09, r: 0.0017, x: 0.0134}  # 慈溪 – 观海卫
+  - {from: NB08, to: JX07, r: 0.0036, x: 0.0276}  # 杭州湾 – 海盐
+  - {from: NB09, to: NB11, r: 0.0024, x: 0.0189}  # 观海卫 – 江北
+  - {from: NB10, to: NB11, r: 0.0019, x: 0.015}  # 镇海 – 江北
+  - {from: NB10, to: NB17, r: 0.0036, x: 0.0281}  # 镇海 – 梅山
+  - {from: NB11, to: NB12, r: 0.0017, x: 0.0129}  # 江北 – 海曙
+  - {from: NB12, to: NB14, circuits: 2, ckt: [1, 2], r: 0.002, x: 0.0156}  # 海曙 – 溪口
+  - {from: NB13, to: NB14, r: 0.0018, x: 0.0143}  # 奉化 – 溪口
+  - {from: NB15, to: NB16, r: 0.0028, x: 0.0217}  # 象山 – 石浦
+  - {from: NB15, to: NB17, r: 0.0032, x: 0.0251}  # 象山 – 梅山
+  - {from: NB17, to: ZS06, r: 0.0032, x: 0.025}  # 梅山 – 金塘
   # 220 kV, Wenzhou
-  - [WZ02, WZ07]                          # 瓯海220 – 永嘉
-  - {from: WZ02, to: WZ09, circuits: 2}   # 瓯海220 – 龙湾
-  - {from: WZ02, to: WZ10, circuits: 2}   # 瓯海220 – 瑞安
-  - {from: WZ02, to: WZ12, circuits: 2}   # 瓯海220 – 文成
-  - [WZ02, LS06]                          # 瓯海220 – 青田
-  - {from: WZ04, to: WZ07, circuits: 2}   # 乐清220 – 永嘉
-  - [WZ04, WZ08]                          # 乐清220 – 岩头
-  - {from: WZ04, to: WZ09, circuits: 2}   # 乐清220 – 龙湾
-  - {from: WZ04, to: WZ14, circuits: 2}   # 乐清220 – 洞头
-  - {from: WZ04, to: WZ15, circuits: 2}   # 乐清220 – 雁荡
-  - {from: WZ06, to: WZ11, circuits: 2}   # 苍南220 – 平阳
-  - {from: WZ06, to: WZ12, circuits: 2}   # 苍南220 – 文成
-  - [WZ06, WZ16]                          # 苍南220 – 马站
-  - [WZ07, WZ08]                          # 永嘉 – 岩头
-  - [WZ09, WZ10]                          # 龙湾 – 瑞安
-  - [WZ09, WZ14]                          # 龙湾 – 洞头
-  - [WZ10, WZ11]                          # 瑞安 – 平阳
-  - [WZ12, WZ13]                          # 文成 – 泰顺
-  - [WZ12, LS06]                          # 文成 – 青田
-  - [WZ13, LS12]                          # 泰顺 – 景宁
-  - [WZ15, TZ04]                          # 雁荡 – 温岭220
-  - [WZ15, TZ06]                          # 雁荡 – 黄岩
-  - [WZ15, TZ11]                          # 雁荡 – 玉环
+  - {from: WZ02, to: WZ07, r: 0.0023, x: 0.0179}  # 瓯海220 – 永嘉
+  - {from: WZ02, to: WZ09, circuits: 2, ckt: [1, 2], r: 0.0024, x: 0.0184}  # 瓯海220 – 龙湾
+  - {from: WZ02, to: WZ10, circuits: 2, ckt: [1, 2], r: 0.0023, x: 0.0175}  # 瓯海220 – 瑞安
+  - {from: WZ02, to: WZ12, circuits: 2, ckt: [1, 2], r: 0.0052, x: 0.0404}  # 瓯海220 – 文成
+  - {from: WZ02, to: LS06, r: 0.0033, x: 0.0258}  # 瓯海220 – 青田
+  - {from: WZ04, to: WZ07, circuits: 2, ckt: [1, 2], r: 0.0028, x: 0.0219}  # 乐清220 – 永嘉
+  - {from: WZ04, to: WZ08, r: 0.0033, x: 0.0255}  # 乐清220 – 岩头
+  - {from: WZ04, to: WZ09, circuits: 2, ckt: [1, 2], r: 0.0031, x: 0.0238}  # 乐清220 – 龙湾
+  - {from: WZ04, to: WZ14, circuits: 2, ckt: [1, 2], r: 0.0037, x: 0.0283}  # 乐清220 – 洞头
+  - {from: WZ04, to: WZ15, circuits: 2, ckt: [1, 2], r: 0.0029, x: 0.0223}  # 乐清220 – 雁荡
+  - {from: WZ06, to: WZ11, circuits: 2, ckt: [1, 2], r: 0.0021, x: 0.016}  # 苍南220 – 平阳
+  - {from: WZ06, to: WZ12, circuits: 2, ckt: [1, 2], r: 0.0045, x: 0.0352}  # 苍南220 – 文成
+  - {from: WZ06, to: WZ16, r: 0.0025, x: 0.0197}  # 苍南220 – 马站
+  - {from: WZ07, to: WZ08, r: 0.0022, x: 0.0167}  # 永嘉 – 岩头
+  - {from: WZ09, to: WZ10, r: 0.0023, x: 0.0176}  # 龙湾 – 瑞安
+  - {from: WZ09, to: WZ14, r: 0.0032, x: 0.0247}  # 龙湾 – 洞头
+  - {from: WZ10, to: WZ11, r: 0.0017, x: 0.0131}  # 瑞安 – 平阳
+  - {from: WZ12, to: WZ13, r: 0.0044, x: 0.0342}  # 文成 – 泰顺
+  - {from: WZ12, to: LS06, r: 0.0043, x: 0.0335}  # 文成 – 青田
+  - {from: WZ13, to: LS12, r: 0.0044, x: 0.0339}  # 泰顺 – 景宁
+  - {from: WZ15, to: TZ04, r: 0.0024, x: 0.0188}  # 雁荡 – 温岭220
+  - {from: WZ15, to: TZ06, r: 0.0031, x: 0.024}  # 雁荡 – 黄岩
+  - {from: WZ15, to: TZ11, r: 0.0024, x: 0.019}  # 雁荡 – 玉环
   # 220 kV, Jiaxing
-  - [JX02, JX05]                          # 秀洲220 – 嘉善
-  - {from: JX02, to: JX07, circuits: 2}   # 秀洲220 – 海盐
-  - {from: JX02, to: JX08, circuits: 2}   # 秀洲220 – 桐乡
-  - {from: JX02, to: JX09, circuits: 2}   # 秀洲220 – 乌镇
-  - {from: JX02, to: JX11, circuits: 2}   # 秀洲220 – 王江泾
-  - [JX04, JX07]                          # 海宁220 – 海盐
-  - [JX04, JX08]                          # 海宁220 – 桐乡
-  - [JX04, JX10]                          # 海宁220 – 长安
-  - [JX05, JX06]                          # 嘉善 – 平湖
-  - [JX05, JX11]                          # 嘉善 – 王江泾
-  - [JX06, JX07]                          # 平湖 – 海盐
-  - {from: JX08, to: JX09, circuits: 2}   # 桐乡 – 乌镇
-  - [JX08, JX10]                          # 桐乡 – 长安
+  - {from: JX02, to: JX05, r: 0.0024, x: 0.0186}  # 秀洲220 – 嘉善
+  - {from: JX02, to: JX07, circuits: 2, ckt: [1, 2], r: 0.0032, x: 0.0246}  # 秀洲220 – 海盐
+  - {from: JX02, to: JX08, circuits: 2, ckt: [1, 2], r: 0.0022, x: 0.0168}  # 秀洲220 – 桐乡
+  - {from: JX02, to: JX09, circuits: 2, ckt: [1, 2], r: 0.0022, x: 0.0169}  # 秀洲220 – 乌镇
+  - {from: JX02, to: JX11, circuits: 2, ckt: [1, 2], r: 0.0017, x: 0.0129}  # 秀洲220 – 王江泾
+  - {from: JX04, to: JX07, r: 0.0025, x: 0.0191}  # 海宁220 – 海盐
+  - {from: JX04, to: JX08, r: 0.002, x: 0.0152}  # 海宁220 – 桐乡
+  - {from: JX04, to: JX10, r: 0.002, x: 0.0151}  # 海宁220 – 长安
+  - {from: JX05, to: JX06, r: 0.0018, x: 0.0137}  # 嘉善 – 平湖
+  - {from: JX05, to: JX11, r: 0.0021, x: 0.0162}  # 嘉善 – 王江泾
+  - {from: JX06, to: JX07, r: 0.002, x: 0.0152}  # 平湖 – 海盐
+  - {from: JX08, to: JX09, circuits: 2, ckt: [1, 2], r: 0.0016, x: 0.0122}  # 桐乡 – 乌镇
+  - {from: JX08, to: JX10, r: 0.002, x: 0.0152}  # 桐乡 – 长安
   # 220 kV, Huzhou
-  - [HU04, HU05]                          # 吴兴220 – 长兴
-  - {from: HU04, to: HU07, circuits: 2}   # 吴兴220 – 南浔
-  - {from: HU04, to: HU08, circuits: 2}   # 吴兴220 – 德清
-  - {from: HU04, to: HU09, circuits: 2}   # 吴兴220 – 新市
-  - [HU05, HU06]                          # 长兴 – 泗安
-  - {from: HU06, to: HU08, circuits: 2}   # 泗安 – 德清
-  - [HU06, HU10]                          # 泗安 – 孝丰
-  - [HU07, HU09]                          # 南浔 – 新市
-  - {from: HU08, to: HU09, circuits: 2}   # 德清 – 新市
-  - {from: HU08, to: HU10, circuits: 2}   # 德清 – 孝丰
+  - {from: HU04, to: HU05, r: 0.0027, x: 0.0206}  # 吴兴220 – 长兴
+  - {from: HU04, to: HU07, circuits: 2, ckt: [1, 2], r: 0.0027, x: 0.0206}  # 吴兴220 – 南浔
+  - {from: HU04, to: HU08, circuits: 2, ckt: [1, 2], r: 0.0037, x: 0.0284}  # 吴兴220 – 德清
+  - {from: HU04, to: HU09, circuits: 2, ckt: [1, 2], r: 0.003, x: 0.0236}  # 吴兴220 – 新市
+  - {from: HU05, to: HU06, r: 0.0028, x: 0.0216}  # 长兴 – 泗安
+  - {from: HU06, to: HU08, circuits: 2, ckt: [1, 2], r: 0.005, x: 0.0385}  # 泗安 – 德清
+  - {from: HU06, to: HU10, r: 0.0037, x: 0.0287}  # 泗安 – 孝丰
+  - {from: HU07, to: HU09, r: 0.0031, x: 0.0239}  # 南浔 – 新市
+  - {from: HU08, to: HU09, circuits: 2, ckt: [1, 2], r: 0.003, x: 0.0229}  # 德清 – 新市
+  - {from: HU08, to: HU10, circuits: 2, ckt: [1, 2], r: 0.0046, x: 0.0355}  # 德清 – 孝丰
   # 220 kV, Shaoxing
-  - {from: SX02, to: SX05, circuits: 2}   # 柯桥220 – 越城
-  - {from: SX02, to: SX07, circuits: 2}   # 柯桥220 – 滨海
-  - {from: SX02, to: SX10, circuits: 2}   # 柯桥220 – 枫桥
-  - {from: SX04, to: SX10, circuits: 2}   # 诸暨220 – 枫桥
-  - [SX04, SX11]                          # 诸暨220 – 牌头
-  - [SX05, SX06]                          # 越城 – 上虞
-  - [SX05, SX07]                          # 越城 – 滨海
-  - [SX05, SX08]                          # 越城 – 嵊州
-  - [SX05, SX10]                          # 越城 – 枫桥
-  - [SX06, SX07]                          # 上虞 – 滨海
-  - [SX08, SX09]                          # 嵊州 – 新昌
-  - [SX09, TZ08]                          # 新昌 – 天台
-  - [SX11, JH09]                          # 牌头 – 浦江
+  - {from: SX02, to: SX05, circuits: 2, ckt: [1, 2], r: 0.0015, x: 0.0118}  # 柯桥220 – 越城
+  - {from: SX02, to: SX07, circuits: 2, ckt: [1, 2], r: 0.0022, x: 0.0174}  # 柯桥220 – 滨海
+  - {from: SX02, to: SX10, circuits: 2, ckt: [1, 2], r: 0.0027, x: 0.021}  # 柯桥220 – 枫桥
+  - {from: SX04, to: SX10, circuits: 2, ckt: [1, 2], r: 0.0022, x: 0.0174}  # 诸暨220 – 枫桥
+  - {from: SX04, to: SX11, r: 0.0018, x: 0.0138}  # 诸暨220 – 牌头
+  - {from: SX05, to: SX06, r: 0.0023, x: 0.018}  # 越城 – 上虞
+  - {from: SX05, to: SX07, r: 0.0027, x: 0.021}  # 越城 – 滨海
+  - {from: SX05, to: SX08, r: 0.0039, x: 0.0306}  # 越城 – 嵊州
+  - {from: SX05, to: SX10, r: 0.0025, x: 0.0191}  # 越城 – 枫桥
+  - {from: SX06, to: SX07, r: 0.0023, x: 0.0175}  # 上虞 – 滨海
+  - {from: SX08, to: SX09, r: 0.0017, x: 0.0134}  # 嵊州 – 新昌
+  - {from: SX09, to: TZ08, r: 0.0037, x: 0.029}  # 新昌 – 天台
+  - {from: SX11, to: JH09, r: 0.0027, x: 0.0212}  # 牌头 – 浦江
   # 220 kV, Jinhua
-  - {from: JH04, to: JH11, circuits: 2}   # 婺城220 – 武义
-  - {from: JH04, to: JH13, circuits: 2}   # 婺城220 – 孝顺
-  - {from: JH04, to: JH14, circuits: 2}   # 婺城220 – 汤溪
-  - {from: JH06, to: JH07, circuits: 2}   # 义乌220 – 东阳
-  - [JH06, JH09]                          # 义乌220 – 浦江
-  - {from: JH06, to: JH13, circuits: 2}   # 义乌220 – 孝顺
-  - {from: JH07, to: JH08, circuits: 2}   # 东阳 – 横店
-  - [JH08, JH10]                          # 横店 – 永康
-  - [JH08, JH12]                          # 横店 – 磐安
-  - [JH09, JH13]                          # 浦江 – 孝顺
-  - {from: JH10, to: JH11, circuits: 2}   # 永康 – 武义
-  - [JH10, JH13]                          # 永康 – 孝顺
-  - [JH12, TZ09]                          # 磐安 – 仙居
-  - [JH14, QZ03]                          # 汤溪 – 龙游
+  - {from: JH04, to: JH11, circuits: 2, ckt: [1, 2], r: 0.0027, x: 0.0206}  # 婺城220 – 武义
+  - {from: JH04, to: JH13, circuits: 2, ckt: [1, 2], r: 0.0025, x: 0.0192}  # 婺城220 – 孝顺
+  - {from: JH04, to: JH14, circuits: 2, ckt: [1, 2], r: 0.0024, x: 0.0189}  # 婺城220 – 汤溪
+  - {from: JH06, to: JH07, circuits: 2, ckt: [1, 2], r: 0.002, x: 0.0153}  # 义乌220 – 东阳
+  - {from: JH06, to: JH09, r: 0.0024, x: 0.0186}  # 义乌220 – 浦江
+  - {from: JH06, to: JH13, circuits: 2, ckt: [1, 2], r: 0.0024, x: 0.0185}  # 义乌220 – 孝顺
+  - {from: JH07, to: JH08, circuits: 2, ckt: [1, 2], r: 0.0017, x: 0.0131}  # 东阳 – 横店
+  - {from: JH08, to: JH10, r: 0.0038, x: 0.0292}  # 横店 – 永康
+  - {from: JH08, to: JH12, r: 0.0018, x: 0.0141}  # 横店 – 磐安
+  - {from: JH09, to: JH13, r: 0.0032, x: 0.0248}  # 浦江 – 孝顺
+  - {from: JH10, to: JH11, circuits: 2, ckt: [1, 2], r: 0.0022, x: 0.0173}  # 永康 – 武义
+  - {from: JH10, to: JH13, r: 0.0034, x: 0.0263}  # 永康 – 孝顺
+  - {from: JH12, to: TZ09, r: 0.0031, x: 0.0242}  # 磐安 – 仙居
+  - {from: JH14, to: QZ03, r: 0.0021, x: 0.0165}  # 汤溪 – 龙游
   # 220 kV, Quzhou
-  - {from: QZ02, to: QZ03, circuits: 2}   # 柯城220 – 龙游
-  - [QZ02, QZ04]                          # 柯城220 – 江山
-  - [QZ02, QZ05]                          # 柯城220 – 常山
-  - [QZ04, QZ05]                          # 江山 – 常山
-  - [QZ04, QZ07]                          # 江山 – 峡口
-  - [QZ05, QZ06]                          # 常山 – 开化
+  - {from: QZ02, to: QZ03, circuits: 2, ckt: [1, 2], r: 0.003, x: 0.0232}  # 柯城220 – 龙游
+  - {from: QZ02, to: QZ04, r: 0.0034, x: 0.0265}  # 柯城220 – 江山
+  - {from: QZ02, to: QZ05, r: 0.0035, x: 0.0273}  # 柯城220 – 常山
+  - {from: QZ04, to: QZ05, r: 0.0022, x: 0.0167}  # 江山 – 常山
+  - {from: QZ04, to: QZ07, r: 0.0035, x: 0.0272}  # 江山 – 峡口
+  - {from: QZ05, to: QZ06, r: 0.0027, x: 0.021}  # 常山 – 开化
   # 220 kV, Zhoushan
-  - [ZS02, ZS03]                          # 定海220 – 普陀
-  - [ZS02, ZS04]                          # 定海220 – 岱山
-  - [ZS02, ZS06]                          # 定海220 – 金塘
-  - [ZS04, ZS05]                          # 岱山 – 嵊泗
+  - {from: ZS02, to: ZS03, r: 0.0022, x: 0.017}  # 定海220 – 普陀
+  - {from: ZS02, to: ZS04, r: 0.0026, x: 0.0202}  # 定海220 – 岱山
+  - {from: ZS02, to: ZS06, r: 0.0021, x: 0.0163}  # 定海220 – 金塘
+  - {from: ZS04, to: ZS05, r: 0.0054, x: 0.0416}  # 岱山 – 嵊泗
   # 220 kV, Taizhou
-  - [TZ02, TZ06]                          # 临海220 – 黄岩
-  - [TZ02, TZ08]                          # 临海220 – 天台
-  - {from: TZ02, to: TZ09, circuits: 2}   # 临海220 – 仙居
-  - [TZ02, TZ10]                          # 临海220 – 三门
-  - {from: TZ04, to: TZ07, circuits: 2}   # 温岭220 – 路桥
-  - {from: TZ04, to: TZ11, circuits: 2}   # 温岭220 – 玉环
-  - [TZ05, TZ06]                          # 椒江 – 黄岩
-  - [TZ05, TZ07]                          # 椒江 – 路桥
-  - [TZ06, TZ07]                          # 黄岩 – 路桥
-  - [TZ08, TZ09]                          # 天台 – 仙居
+  - {from: TZ02, to: TZ06, r: 0.0026, x: 0.02}  # 临海220 – 黄岩
+  - {from: TZ02, to: TZ08, r: 0.0033, x: 0.0256}  # 临海220 – 天台
+  - {from: TZ02, to: TZ09, circuits: 2, ckt: [1, 2], r: 0.0039, x: 0.03}  # 临海220 – 仙居
+  - {from: TZ02, to: TZ10, r: 0.0036, x: 0.0278}  # 临海220 – 三门
+  - {from: TZ04, to: TZ07, circuits: 2, ckt: [1, 2], r: 0.0018, x: 0.0138}  # 温岭220 – 路桥
+  - {from: TZ04, to: TZ11, circuits: 2, ckt: [1, 2], r: 0.0025, x: 0.0193}  # 温岭220 – 玉环
+  - {from: TZ05, to: TZ06, r: 0.0022, x: 0.017}  # 椒江 – 黄岩
+  - {from: TZ05, to: TZ07, r: 0.0017, x: 0.0132}  # 椒江 – 路桥
+  - {from: TZ06, to: TZ07, r: 0.0021, x: 0.016}  # 黄岩 – 路桥
+  - {from: TZ08, to: TZ09, r: 0.0042, x: 0.0324}  # 天台 – 仙居
   # 220 kV, Lishui
-  - [LS04, LS05]                          # 莲都220 – 缙云
-  - {from: LS04, to: LS06, circuits: 2}   # 莲都220 – 青田
-  - {from: LS04, to: LS07, circuits: 2}   # 莲都220 – 松阳
-  - {from: LS04, to: LS09, circuits: 2}   # 莲都220 – 云和
-  - [LS06, LS12]                          # 青田 – 景宁
-  - [LS07, LS08]                          # 松阳 – 遂昌
-  - [LS07, LS09]                          # 松阳 – 云和
-  - [LS09, LS10]                          # 云和 – 龙泉
-  - [LS09, LS12]                          # 云和 – 景宁
-  - [LS10, LS11]                          # 龙泉 – 庆元
-  - [LS11, LS12]                          # 庆元 – 景宁
+  - {from: LS04, to: LS05, r: 0.0028, x: 0.022}  # 莲都220 – 缙云
+  - {from: LS04, to: LS06, circuits: 2, ckt: [1, 2], r: 0.005, x: 0.0384}  # 莲都220 – 青田
+  - {from: LS04, to: LS07, circuits: 2, ckt: [1, 2], r: 0.0043, x: 0.0331}  # 莲都220 – 松阳
+  - {from: LS04, to: LS09, circuits: 2, ckt: [1, 2], r: 0.005, x: 0.0386}  # 莲都220 – 云和
+  - {from: LS06, to: LS12, r: 0.0067, x: 0.0516}  # 青田 – 景宁
+  - {from: LS07, to: LS08, r: 0.0026, x: 0.0203}  # 松阳 – 遂昌
+  - {from: LS07, to: LS09, r: 0.0037, x: 0.029}  # 松阳 – 云和
+  - {from: LS09, to: LS10, r: 0.0042, x: 0.0327}  # 云和 – 龙泉
+  - {from: LS09, to: LS12, r: 0.002, x: 0.0155}  # 云和 – 景宁
+  - {from: LS10, to: LS11, r: 0.005, x: 0.0389}  # 龙泉 – 庆元
+  - {from: LS11, to: LS12, r: 0.0067, x: 0.0522}  # 庆元 – 景宁

@@ -1,304 +1,304 @@
-# The IEEE 118-bus test system: topology and tags only.
+# The IEEE 118-bus test system: topology, tags, generation and series impedances.
 # Adapted from pglib_opf_case118_ieee.m in the IEEE PES Power Grid Library (pglib-opf v23.07),
 # https://github.com/power-grid-lib/pglib-opf
 # Copyright (c) 1999 Richard D. Christie, University of Washington.
 # Licensed under CC BY 4.0, https://creativecommons.org/licenses/by/4.0/
 buses:
-  - {id: 1, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 1, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 2, kv: 138, area: 1, tags: [load]}
   - {id: 3, kv: 138, area: 1, tags: [load]}
-  - {id: 4, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 4, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 5, kv: 138, area: 1, substation: 5, tags: [zero-injection]}
-  - {id: 6, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 6, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 7, kv: 138, area: 1, tags: [load]}
-  - {id: 8, kv: 345, area: 1, substation: 5, tags: [generator, load]}
+  - {id: 8, kv: 345, area: 1, substation: 5, mw: 0, tags: [generator, load]}
   - {id: 9, kv: 345, area: 1, tags: [zero-injection]}
-  - {id: 10, kv: 345, area: 1, tags: [generator]}
+  - {id: 10, kv: 345, area: 1, mw: 505, tags: [generator]}
   - {id: 11, kv: 138, area: 1, tags: [load]}
-  - {id: 12, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 12, kv: 138, area: 1, mw: 85, tags: [generator, load]}
   - {id: 13, kv: 138, area: 1, tags: [load]}
   - {id: 14, kv: 138, area: 1, tags: [load]}
-  - {id: 15, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 15, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 16, kv: 138, area: 1, tags: [load]}
   - {id: 17, kv: 138, area: 1, substation: 17, tags: [load]}
-  - {id: 18, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 19, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 18, kv: 138, area: 1, mw: 0, tags: [generator, load]}
+  - {id: 19, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 20, kv: 138, area: 1, tags: [load]}
   - {id: 21, kv: 138, area: 1, tags: [load]}
   - {id: 22, kv: 138, area: 1, tags: [load]}
   - {id: 23, kv: 138, area: 1, tags: [load]}
-  - {id: 24, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 25, kv: 138, area: 1, substation: 25, tags: [generator]}
-  - {id: 26, kv: 345, area: 1, substation: 25, tags: [generator]}
-  - {id: 27, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 24, kv: 138, area: 1, mw: 0, tags: [generator, load]}
+  - {id: 25, kv: 138, area: 1, substation: 25, mw: 221, tags: [generator]}
+  - {id: 26, kv: 345, area: 1, substation: 25, mw: 485, tags: [generator]}
+  - {id: 27, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 28, kv: 138, area: 1, tags: [load]}
   - {id: 29, kv: 138, area: 1, tags: [load]}
   - {id: 30, kv: 345, area: 1, substation: 17, tags: [zero-injection]}
-  - {id: 31, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 32, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 31, kv: 138, area: 1, mw: 17, tags: [generator, load]}
+  - {id: 32, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 33, kv: 138, area: 1, tags: [load]}
-  - {id: 34, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 34, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 35, kv: 138, area: 1, tags: [load]}
-  - {id: 36, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 36, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 37, kv: 138, area: 1, substation: 37, tags: [zero-injection]}
   - {id: 38, kv: 345, area: 1, substation: 37, tags: [zero-injection]}
   - {id: 39, kv: 138, area: 1, tags: [load]}
-  - {id: 40, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 40, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 41, kv: 138, area: 1, tags: [load]}
-  - {id: 42, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 42, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 43, kv: 138, area: 1, tags: [load]}
   - {id: 44, kv: 138, area: 1, tags: [load]}
   - {id: 45, kv: 138, area: 1, tags: [load]}
-  - {id: 46, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 46, kv: 138, area: 1, mw: 20, tags: [generator, load]}
   - {id: 47, kv: 138, area: 1, tags: [load]}
   - {id: 48, kv: 138, area: 1, tags: [load]}
-  - {id: 49, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 49, kv: 138, area: 1, mw: 223, tags: [generator, load]}
   - {id: 50, kv: 138, area: 1, tags: [load]}
   - {id: 51, kv: 138, area: 1, tags: [load]}
   - {id: 52, kv: 138, area: 1, tags: [load]}
   - {id: 53, kv: 138, area: 1, tags: [load]}
-  - {id: 54, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 55, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 56, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 54, kv: 138, area: 1, mw: 53, tags: [generator, load]}
+  - {id: 55, kv: 138, area: 1, mw: 0, tags: [generator, load]}
+  - {id: 56, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 57, kv: 138, area: 1, tags: [load]}
   - {id: 58, kv: 138, area: 1, tags: [load]}
-  - {id: 59, kv: 138, area: 1, substation: 59, tags: [generator, load]}
+  - {id: 59, kv: 138, area: 1, substation: 59, mw: 308, tags: [generator, load]}
   - {id: 60, kv: 138, area: 1, tags: [load]}
-  - {id: 61, kv: 138, area: 1, substation: 61, tags: [generator]}
-  - {id: 62, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 61, kv: 138, area: 1, substation: 61, mw: 195, tags: [generator]}
+  - {id: 62, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 63, kv: 345, area: 1, substation: 59, tags: [zero-injection]}
   - {id: 64, kv: 345, area: 1, substation: 61, tags: [zero-injection]}
-  - {id: 65, kv: 345, area: 1, substation: 65, tags: [generator]}
-  - {id: 66, kv: 138, area: 1, substation: 65, tags: [generator, load]}
+  - {id: 65, kv: 345, area: 1, substation: 65, mw: 441, tags: [generator]}
+  - {id: 66, kv: 138, area: 1, substation: 65, mw: 784, tags: [generator, load]}
   - {id: 67, kv: 138, area: 1, tags: [load]}
   - {id: 68, kv: 345, area: 1, substation: 68, tags: [zero-injection]}
-  - {id: 69, kv: 138, area: 1, substation: 68, tags: [generator]}
-  - {id: 70, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 69, kv: 138, area: 1, substation: 68, mw: 1182, tags: [generator]}
+  - {id: 70, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 71, kv: 138, area: 1, tags: [zero-injection]}
-  - {id: 72, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 73, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 74, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 72, kv: 138, area: 1, mw: 0, tags: [generator, load]}
+  - {id: 73, kv: 138, area: 1, mw: 0, tags: [generator, load]}
+  - {id: 74, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 75, kv: 138, area: 1, tags: [load]}
-  - {id: 76, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 77, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 76, kv: 138, area: 1, mw: 0, tags: [generator, load]}
+  - {id: 77, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 78, kv: 138, area: 1, tags: [load]}
   - {id: 79, kv: 138, area: 1, tags: [load]}
-  - {id: 80, kv: 138, area: 1, substation: 80, tags: [generator, load]}
+  - {id: 80, kv: 138, area: 1, substation: 80, mw: 509, tags: [generator, load]}
   - {id: 81, kv: 345, area: 1, substation: 80, tags: [zero-injection]}
   - {id: 82, kv: 138, area: 1, tags: [load]}
   - {id: 83, kv: 138, area: 1, tags: [load]}
   - {id: 84, kv: 138, area: 1, tags: [load]}
-  - {id: 85, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 85, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 86, kv: 138, area: 1, substation: 86, tags: [load]}
-  - {id: 87, kv: 161, area: 1, substation: 86, tags: [generator]}
+  - {id: 87, kv: 161, area: 1, substation: 86, mw: 10, tags: [generator]}
   - {id: 88, kv: 138, area: 1, tags: [load]}
-  - {id: 89, kv: 138, area: 1, tags: [generator]}
-  - {id: 90, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 91, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 92, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 89, kv: 138, area: 1, mw: 637, tags: [generator]}
+  - {id: 90, kv: 138, area: 1, mw: 0, tags: [generator, load]}
+  - {id: 91, kv: 138, area: 1, mw: 0, tags: [generator, load]}
+  - {id: 92, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 93, kv: 138, area: 1, tags: [load]}
   - {id: 94, kv: 138, area: 1, tags: [load]}
   - {id: 95, kv: 138, area: 1, tags: [load]}
   - {id: 96, kv: 138, area: 1, tags: [load]}
   - {id: 97, kv: 138, area: 1, tags: [load]}
   - {id: 98, kv: 138, area: 1, tags: [load]}
-  - {id: 99, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 100, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 99, kv: 138, area: 1, mw: 0, tags: [generator, load]}
+  - {id: 100, kv: 138, area: 1, mw: 653, tags: [generator, load]}
   - {id: 101, kv: 138, area: 1, tags: [load]}
   - {id: 102, kv: 138, area: 1, tags: [load]}
-  - {id: 103, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 104, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 105, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 103, kv: 138, area: 1, mw: 108, tags: [generator, load]}
+  - {id: 104, kv: 138, area: 1, mw: 0, tags: [generator, load]}
+  - {id: 105, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 106, kv: 138, area: 1, tags: [load]}
-  - {id: 107, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 107, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 108, kv: 138, area: 1, tags: [load]}
   - {id: 109, kv: 138, area: 1, tags: [load]}
-  - {id: 110, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 111, kv: 138, area: 1, tags: [generator]}
-  - {id: 112, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 113, kv: 138, area: 1, tags: [generator, load]}
+  - {id: 110, kv: 138, area: 1, mw: 0, tags: [generator, load]}
+  - {id: 111, kv: 138, area: 1, mw: 79, tags: [generator]}
+  - {id: 112, kv: 138, area: 1, mw: 0, tags: [generator, load]}
+  - {id: 113, kv: 138, area: 1, mw: 0, tags: [generator, load]}
   - {id: 114, kv: 138, area: 1, tags: [load]}
   - {id: 115, kv: 138, area: 1, tags: [load]}
-  - {id: 116, kv: 138, area: 1, substation: 68, tags: [generator, load]}
+  - {id: 116, kv: 138, area: 1, substation: 68, mw: 0, tags: [generator, load]}
   - {id: 117, kv: 138, area: 1, tags: [load]}
   - {id: 118, kv: 138, area: 1, tags: [load]}
 lines:
-  - [1, 2]
-  - [1, 3]
-  - [2, 12]
-  - [3, 5]
-  - [3, 12]
-  - [4, 5]
-  - [4, 11]
-  - [5, 6]
-  - [5, 8]
-  - [5, 11]
-  - [6, 7]
-  - [7, 12]
-  - [8, 9]
-  - [8, 30]
-  - [9, 10]
-  - [11, 12]
-  - [11, 13]
-  - [12, 14]
-  - [12, 16]
-  - [12, 117]
-  - [13, 15]
-  - [14, 15]
-  - [15, 17]
-  - [15, 19]
-  - [15, 33]
-  - [16, 17]
-  - [17, 18]
-  - [17, 30]
-  - [17, 31]
-  - [17, 113]
-  - [18, 19]
-  - [19, 20]
-  - [19, 34]
-  - [20, 21]
-  - [21, 22]
-  - [22, 23]
-  - [23, 24]
-  - [23, 25]
-  - [23, 32]
-  - [24, 70]
-  - [24, 72]
-  - [25, 26]
-  - [25, 27]
-  - [26, 30]
-  - [27, 28]
-  - [27, 32]
-  - [27, 115]
-  - [28, 29]
-  - [29, 31]
-  - [30, 38]
-  - [31, 32]
-  - [32, 113]
-  - [32, 114]
-  - [33, 37]
-  - [34, 36]
-  - [34, 37]
-  - [34, 43]
-  - [35, 36]
-  - [35, 37]
-  - [37, 38]
-  - [37, 39]
-  - [37, 40]
-  - [38, 65]
-  - [39, 40]
-  - [40, 41]
-  - [40, 42]
-  - [41, 42]
-  - {from: 42, to: 49, circuits: 2}
-  - [43, 44]
-  - [44, 45]
-  - [45, 46]
-  - [45, 49]
-  - [46, 47]
-  - [46, 48]
-  - [47, 49]
-  - [47, 69]
-  - [48, 49]
-  - [49, 50]
-  - [49, 51]
-  - {from: 49, to: 54, circuits: 2}
-  - {from: 49, to: 66, circuits: 2}
-  - [49, 69]
-  - [50, 57]
-  - [51, 52]
-  - [51, 58]
-  - [52, 53]
-  - [53, 54]
-  - [54, 55]
-  - [54, 56]
-  - [54, 59]
-  - [55, 56]
-  - [55, 59]
-  - [56, 57]
-  - [56, 58]
-  - {from: 56, to: 59, circuits: 2}
-  - [59, 60]
-  - [59, 61]
-  - [59, 63]
-  - [60, 61]
-  - [60, 62]
-  - [61, 62]
-  - [61, 64]
-  - [62, 66]
-  - [62, 67]
-  - [63, 64]
-  - [64, 65]
-  - [65, 66]
-  - [65, 68]
-  - [66, 67]
-  - [68, 69]
-  - [68, 81]
-  - [68, 116]
-  - [69, 70]
-  - [69, 75]
-  - [69, 77]
-  - [70, 71]
-  - [70, 74]
-  - [70, 75]
-  - [71, 72]
-  - [71, 73]
-  - [74, 75]
-  - [75, 77]
-  - [75, 118]
-  - [76, 77]
-  - [76, 118]
-  - [77, 78]
-  - {from: 77, to: 80, circuits: 2}
-  - [77, 82]
-  - [78, 79]
-  - [79, 80]
-  - [80, 81]
-  - [80, 96]
-  - [80, 97]
-  - [80, 98]
-  - [80, 99]
-  - [82, 83]
-  - [82, 96]
-  - [83, 84]
-  - [83, 85]
-  - [84, 85]
-  - [85, 86]
-  - [85, 88]
-  - [85, 89]
-  - [86, 87]
-  - [88, 89]
-  - {from: 89, to: 90, circuits: 2}
-  - {from: 89, to: 92, circuits: 2}
-  - [90, 91]
-  - [91, 92]
-  - [92, 93]
-  - [92, 94]
-  - [92, 100]
-  - [92, 102]
-  - [93, 94]
-  - [94, 95]
-  - [94, 96]
-  - [94, 100]
-  - [95, 96]
-  - [96, 97]
-  - [98, 100]
-  - [99, 100]
-  - [100, 101]
-  - [100, 103]
-  - [100, 104]
-  - [100, 106]
-  - [101, 102]
-  - [103, 104]
-  - [103, 105]
-  - [103, 110]
-  - [104, 105]
-  - [105, 106]
-  - [105, 107]
-  - [105, 108]
-  - [106, 107]
-  - [108, 109]
-  - [109, 110]
-  - [110, 111]
-  - [110, 112]
-  - [114, 115]
+  - {from: 1, to: 2, r: 0.0303, x: 0.0999}
+  - {from: 1, to: 3, r: 0.0129, x: 0.0424}
+  - {from: 2, to: 12, r: 0.0187, x: 0.0616}
+  - {from: 3, to: 5, r: 0.0241, x: 0.108}
+  - {from: 3, to: 12, r: 0.0484, x: 0.16}
+  - {from: 4, to: 5, r: 0.00176, x: 0.00798}
+  - {from: 4, to: 11, r: 0.0209, x: 0.0688}
+  - {from: 5, to: 6, r: 0.0119, x: 0.054}
+  - {from: 5, to: 8, transformer: true, r: 0, x: 0.0267}
+  - {from: 5, to: 11, r: 0.0203, x: 0.0682}
+  - {from: 6, to: 7, r: 0.00459, x: 0.0208}
+  - {from: 7, to: 12, r: 0.00862, x: 0.034}
+  - {from: 8, to: 9, r: 0.00244, x: 0.0305}
+  - {from: 8, to: 30, r: 0.00431, x: 0.0504}
+  - {from: 9, to: 10, r: 0.00258, x: 0.0322}
+  - {from: 11, to: 12, r: 0.00595, x: 0.0196}
+  - {from: 11, to: 13, r: 0.02225, x: 0.0731}
+  - {from: 12, to: 14, r: 0.0215, x: 0.0707}
+  - {from: 12, to: 16, r: 0.0212, x: 0.0834}
+  - {from: 12, to: 117, r: 0.0329, x: 0.14}
+  - {from: 13, to: 15, r: 0.0744, x: 0.2444}
+  - {from: 14, to: 15, r: 0.0595, x: 0.195}
+  - {from: 15, to: 17, r: 0.0132, x: 0.0437}
+  - {from: 15, to: 19, r: 0.012, x: 0.0394}
+  - {from: 15, to: 33, r: 0.038, x: 0.1244}
+  - {from: 16, to: 17, r: 0.0454, x: 0.1801}
+  - {from: 17, to: 18, r: 0.0123, x: 0.0505}
+  - {from: 17, to: 30, transformer: true, r: 0, x: 0.0388}
+  - {from: 17, to: 31, r: 0.0474, x: 0.1563}
+  - {from: 17, to: 113, r: 0.00913, x: 0.0301}
+  - {from: 18, to: 19, r: 0.01119, x: 0.0493}
+  - {from: 19, to: 20, r: 0.0252, x: 0.117}
+  - {from: 19, to: 34, r: 0.0752, x: 0.247}
+  - {from: 20, to: 21, r: 0.0183, x: 0.0849}
+  - {from: 21, to: 22, r: 0.0209, x: 0.097}
+  - {from: 22, to: 23, r: 0.0342, x: 0.159}
+  - {from: 23, to: 24, r: 0.0135, x: 0.0492}
+  - {from: 23, to: 25, r: 0.0156, x: 0.08}
+  - {from: 23, to: 32, r: 0.0317, x: 0.1153}
+  - {from: 24, to: 70, r: 0.00221, x: 0.4115}
+  - {from: 24, to: 72, r: 0.0488, x: 0.196}
+  - {from: 25, to: 26, transformer: true, r: 0, x: 0.0382}
+  - {from: 25, to: 27, r: 0.0318, x: 0.163}
+  - {from: 26, to: 30, r: 0.00799, x: 0.086}
+  - {from: 27, to: 28, r: 0.01913, x: 0.0855}
+  - {from: 27, to: 32, r: 0.0229, x: 0.0755}
+  - {from: 27, to: 115, r: 0.0164, x: 0.0741}
+  - {from: 28, to: 29, r: 0.0237, x: 0.0943}
+  - {from: 29, to: 31, r: 0.0108, x: 0.0331}
+  - {from: 30, to: 38, r: 0.00464, x: 0.054}
+  - {from: 31, to: 32, r: 0.0298, x: 0.0985}
+  - {from: 32, to: 113, r: 0.0615, x: 0.203}
+  - {from: 32, to: 114, r: 0.0135, x: 0.0612}
+  - {from: 33, to: 37, r: 0.0415, x: 0.142}
+  - {from: 34, to: 36, r: 0.00871, x: 0.0268}
+  - {from: 34, to: 37, r: 0.00256, x: 0.0094}
+  - {from: 34, to: 43, r: 0.0413, x: 0.1681}
+  - {from: 35, to: 36, r: 0.00224, x: 0.0102}
+  - {from: 35, to: 37, r: 0.011, x: 0.0497}
+  - {from: 37, to: 38, transformer: true, r: 0, x: 0.0375}
+  - {from: 37, to: 39, r: 0.0321, x: 0.106}
+  - {from: 37, to: 40, r: 0.0593, x: 0.168}
+  - {from: 38, to: 65, r: 0.00901, x: 0.0986}
+  - {from: 39, to: 40, r: 0.0184, x: 0.0605}
+  - {from: 40, to: 41, r: 0.0145, x: 0.0487}
+  - {from: 40, to: 42, r: 0.0555, x: 0.183}
+  - {from: 41, to: 42, r: 0.041, x: 0.135}
+  - {from: 42, to: 49, circuits: 2, r: 0.0715, x: 0.323}
+  - {from: 43, to: 44, r: 0.0608, x: 0.2454}
+  - {from: 44, to: 45, r: 0.0224, x: 0.0901}
+  - {from: 45, to: 46, r: 0.04, x: 0.1356}
+  - {from: 45, to: 49, r: 0.0684, x: 0.186}
+  - {from: 46, to: 47, r: 0.038, x: 0.127}
+  - {from: 46, to: 48, r: 0.0601, x: 0.189}
+  - {from: 47, to: 49, r: 0.0191, x: 0.0625}
+  - {from: 47, to: 69, r: 0.0844, x: 0.2778}
+  - {from: 48, to: 49, r: 0.0179, x: 0.0505}
+  - {from: 49, to: 50, r: 0.0267, x: 0.0752}
+  - {from: 49, to: 51, r: 0.0486, x: 0.137}
+  - {from: 49, to: 54, circuits: 2, r: [0.073, 0.0869], x: [0.289, 0.291]}
+  - {from: 49, to: 66, circuits: 2, r: 0.018, x: 0.0919}
+  - {from: 49, to: 69, r: 0.0985, x: 0.324}
+  - {from: 50, to: 57, r: 0.0474, x: 0.134}
+  - {from: 51, to: 52, r: 0.0203, x: 0.0588}
+  - {from: 51, to: 58, r: 0.0255, x: 0.0719}
+  - {from: 52, to: 53, r: 0.0405, x: 0.1635}
+  - {from: 53, to: 54, r: 0.0263, x: 0.122}
+  - {from: 54, to: 55, r: 0.0169, x: 0.0707}
+  - {from: 54, to: 56, r: 0.00275, x: 0.00955}
+  - {from: 54, to: 59, r: 0.0503, x: 0.2293}
+  - {from: 55, to: 56, r: 0.00488, x: 0.0151}
+  - {from: 55, to: 59, r: 0.04739, x: 0.2158}
+  - {from: 56, to: 57, r: 0.0343, x: 0.0966}
+  - {from: 56, to: 58, r: 0.0343, x: 0.0966}
+  - {from: 56, to: 59, circuits: 2, r: [0.0825, 0.0803], x: [0.251, 0.239]}
+  - {from: 59, to: 60, r: 0.0317, x: 0.145}
+  - {from: 59, to: 61, r: 0.0328, x: 0.15}
+  - {from: 59, to: 63, transformer: true, r: 0, x: 0.0386}
+  - {from: 60, to: 61, r: 0.00264, x: 0.0135}
+  - {from: 60, to: 62, r: 0.0123, x: 0.0561}
+  - {from: 61, to: 62, r: 0.00824, x: 0.0376}
+  - {from: 61, to: 64, transformer: true, r: 0, x: 0.0268}
+  - {from: 62, to: 66, r: 0.0482, x: 0.218}
+  - {from: 62, to: 67, r: 0.0258, x: 0.117}
+  - {from: 63, to: 64, r: 0.00172, x: 0.02}
+  - {from: 64, to: 65, r: 0.00269, x: 0.0302}
+  - {from: 65, to: 66, transformer: true, r: 0, x: 0.037}
+  - {from: 65, to: 68, r: 0.00138, x: 0.016}
+  - {from: 66, to: 67, r: 0.0224, x: 0.1015}
+  - {from: 68, to: 69, transformer: true, r: 0, x: 0.037}
+  - {from: 68, to: 81, r: 0.00175, x: 0.0202}
+  - {from: 68, to: 116, transformer: true, r: 0.00034, x: 0.00405}
+  - {from: 69, to: 70, r: 0.03, x: 0.127}
+  - {from: 69, to: 75, r: 0.0405, x: 0.122}
+  - {from: 69, to: 77, r: 0.0309, x: 0.101}
+  - {from: 70, to: 71, r: 0.00882, x: 0.0355}
+  - {from: 70, to: 74, r: 0.0401, x: 0.1323}
+  - {from: 70, to: 75, r: 0.0428, x: 0.141}
+  - {from: 71, to: 72, r: 0.0446, x: 0.18}
+  - {from: 71, to: 73, r: 0.00866, x: 0.0454}
+  - {from: 74, to: 75, r: 0.0123, x: 0.0406}
+  - {from: 75, to: 77, r: 0.0601, x: 0.1999}
+  - {from: 75, to: 118, r: 0.0145, x: 0.0481}
+  - {from: 76, to: 77, r: 0.0444, x: 0.148}
+  - {from: 76, to: 118, r: 0.0164, x: 0.0544}
+  - {from: 77, to: 78, r: 0.00376, x: 0.0124}
+  - {from: 77, to: 80, circuits: 2, r: [0.017, 0.0294], x: [0.0485, 0.105]}
+  - {from: 77, to: 82, r: 0.0298, x: 0.0853}
+  - {from: 78, to: 79, r: 0.00546, x: 0.0244}
+  - {from: 79, to: 80, r: 0.0156, x: 0.0704}
+  - {from: 80, to: 81, transformer: true, r: 0, x: 0.037}
+  - {from: 80, to: 96, r: 0.0356, x: 0.182}
+  - {from: 80, to: 97, r: 0.0183, x: 0.0934}
+  - {from: 80, to: 98, r: 0.0238, x: 0.108}
+  - {from: 80, to: 99, r: 0.0454, x: 0.206}
+  - {from: 82, to: 83, r: 0.0112, x: 0.03665}
+  - {from: 82, to: 96, r: 0.0162, x: 0.053}
+  - {from: 83, to: 84, r: 0.0625, x: 0.132}
+  - {from: 83, to: 85, r: 0.043, x: 0.148}
+  - {from: 84, to: 85, r: 0.0302, x: 0.0641}
+  - {from: 85, to: 86, r: 0.035, x: 0.123}
+  - {from: 85, to: 88, r: 0.02, x: 0.102}
+  - {from: 85, to: 89, r: 0.0239, x: 0.173}
+  - {from: 86, to: 87, transformer: true, r: 0.02828, x: 0.2074}
+  - {from: 88, to: 89, r: 0.0139, x: 0.0712}
+  - {from: 89, to: 90, circuits: 2, r: [0.0518, 0.0238], x: [0.188, 0.0997]}
+  - {from: 89, to: 92, circuits: 2, r: [0.0099, 0.0393], x: [0.0505, 0.1581]}
+  - {from: 90, to: 91, r: 0.0254, x: 0.0836}
+  - {from: 91, to: 92, r: 0.0387, x: 0.1272}
+  - {from: 92, to: 93, r: 0.0258, x: 0.0848}
+  - {from: 92, to: 94, r: 0.0481, x: 0.158}
+  - {from: 92, to: 100, r: 0.0648, x: 0.295}
+  - {from: 92, to: 102, r: 0.0123, x: 0.0559}
+  - {from: 93, to: 94, r: 0.0223, x: 0.0732}
+  - {from: 94, to: 95, r: 0.0132, x: 0.0434}
+  - {from: 94, to: 96, r: 0.0269, x: 0.0869}
+  - {from: 94, to: 100, r: 0.0178, x: 0.058}
+  - {from: 95, to: 96, r: 0.0171, x: 0.0547}
+  - {from: 96, to: 97, r: 0.0173, x: 0.0885}
+  - {from: 98, to: 100, r: 0.0397, x: 0.179}
+  - {from: 99, to: 100, r: 0.018, x: 0.0813}
+  - {from: 100, to: 101, r: 0.0277, x: 0.1262}
+  - {from: 100, to: 103, r: 0.016, x: 0.0525}
+  - {from: 100, to: 104, r: 0.0451, x: 0.204}
+  - {from: 100, to: 106, r: 0.0605, x: 0.229}
+  - {from: 101, to: 102, r: 0.0246, x: 0.112}
+  - {from: 103, to: 104, r: 0.0466, x: 0.1584}
+  - {from: 103, to: 105, r: 0.0535, x: 0.1625}
+  - {from: 103, to: 110, r: 0.03906, x: 0.1813}
+  - {from: 104, to: 105, r: 0.00994, x: 0.0378}
+  - {from: 105, to: 106, r: 0.014, x: 0.0547}
+  - {from: 105, to: 107, r: 0.053, x: 0.183}
+  - {from: 105, to: 108, r: 0.0261, x: 0.0703}
+  - {from: 106, to: 107, r: 0.053, x: 0.183}
+  - {from: 108, to: 109, r: 0.0105, x: 0.0288}
+  - {from: 109, to: 110, r: 0.0278, x: 0.0762}
+  - {from: 110, to: 111, r: 0.022, x: 0.0755}
+  - {from: 110, to: 112, r: 0.0247, x: 0.064}
+  - {from: 114, to: 115, r: 0.0023, x: 0.0104}

@@ -1,22 +1,22 @@
-# The IEEE 30-bus test system: topology and tags only.
+# The IEEE 30-bus test system: topology, tags, generation and series impedances.
 # Adapted from pglib_opf_case30_ieee.m in the IEEE PES Power Grid Library (pglib-opf v23.07),
 # https://github.com/power-grid-lib/pglib-opf
 # Copyright (c) 1999 Richard D. Christie, University of Washington.
 # Licensed under CC BY 4.0, https://creativecommons.org/licenses/by/4.0/
 buses:
-  - {id: 1, kv: 132, area: 1, tags: [generator]}
-  - {id: 2, kv: 132, area: 1, tags: [generator, load]}
+  - {id: 1, kv: 132, area: 1, mw: 271, tags: [generator]}
+  - {id: 2, kv: 132, area: 1, mw: 92, tags: [generator, load]}
   - {id: 3, kv: 132, area: 1, tags: [load]}
   - {id: 4, kv: 132, area: 1, substation: 4, tags: [load]}
-  - {id: 5, kv: 132, area: 1, tags: [generator, load]}
+  - {id: 5, kv: 132, area: 1, mw: 0, tags: [generator, load]}
   - {id: 6, kv: 132, area: 1, substation: 6, tags: [zero-injection]}
   - {id: 7, kv: 132, area: 1, tags: [load]}
-  - {id: 8, kv: 132, area: 1, tags: [generator, load]}
+  - {id: 8, kv: 132, area: 1, mw: 0, tags: [generator, load]}
   - {id: 9, kv: 1, area: 1, substation: 6, tags: [zero-injection]}
   - {id: 10, kv: 33, area: 1, substation: 6, tags: [load]}
-  - {id: 11, kv: 11, area: 1, substation: 6, tags: [generator]}
+  - {id: 11, kv: 11, area: 1, substation: 6, mw: 0, tags: [generator]}
   - {id: 12, kv: 33, area: 1, substation: 4, tags: [load]}
-  - {id: 13, kv: 11, area: 1, substation: 4, tags: [generator]}
+  - {id: 13, kv: 11, area: 1, substation: 4, mw: 0, tags: [generator]}
   - {id: 14, kv: 33, area: 1, tags: [load]}
   - {id: 15, kv: 33, area: 1, tags: [load]}
   - {id: 16, kv: 33, area: 1, tags: [load]}
@@ -35,44 +35,44 @@ buses:
   - {id: 29, kv: 33, area: 1, tags: [load]}
   - {id: 30, kv: 33, area: 1, tags: [load]}
 lines:
-  - [1, 2]
-  - [1, 3]
-  - [2, 4]
-  - [2, 5]
-  - [2, 6]
-  - [3, 4]
-  - [4, 6]
-  - [4, 12]
-  - [5, 7]
-  - [6, 7]
-  - [6, 8]
-  - [6, 9]
-  - [6, 10]
-  - [6, 28]
-  - [8, 28]
-  - [9, 10]
-  - [9, 11]
-  - [10, 17]
-  - [10, 20]
-  - [10, 21]
-  - [10, 22]
-  - [12, 13]
-  - [12, 14]
-  - [12, 15]
-  - [12, 16]
-  - [14, 15]
-  - [15, 18]
-  - [15, 23]
-  - [16, 17]
-  - [18, 19]
-  - [19, 20]
-  - [21, 22]
-  - [22, 24]
-  - [23, 24]
-  - [24, 25]
-  - [25, 26]
-  - [25, 27]
-  - [27, 28]
-  - [27, 29]
-  - [27, 30]
-  - [29, 30]
+  - {from: 1, to: 2, r: 0.0192, x: 0.0575}
+  - {from: 1, to: 3, r: 0.0452, x: 0.1652}
+  - {from: 2, to: 4, r: 0.057, x: 0.1737}
+  - {from: 2, to: 5, r: 0.0472, x: 0.1983}
+  - {from: 2, to: 6, r: 0.0581, x: 0.1763}
+  - {from: 3, to: 4, r: 0.0132, x: 0.0379}
+  - {from: 4, to: 6, r: 0.0119, x: 0.0414}
+  - {from: 4, to: 12, transformer: true, r: 0, x: 0.256}
+  - {from: 5, to: 7, r: 0.046, x: 0.116}
+  - {from: 6, to: 7, r: 0.0267, x: 0.082}
+  - {from: 6, to: 8, r: 0.012, x: 0.042}
+  - {from: 6, to: 9, transformer: true, r: 0, x: 0.208}
+  - {from: 6, to: 10, transformer: true, r: 0, x: 0.556}
+  - {from: 6, to: 28, r: 0.0169, x: 0.0599}
+  - {from: 8, to: 28, r: 0.0636, x: 0.2}
+  - {from: 9, to: 10, transformer: true, r: 0, x: 0.11}
+  - {from: 9, to: 11, transformer: true, r: 0, x: 0.208}
+  - {from: 10, to: 17, r: 0.0324, x: 0.0845}
+  - {from: 10, to: 20, r: 0.0936, x: 0.209}
+  - {from: 10, to: 21, r: 0.0348, x: 0.0749}
+  - {from: 10, to: 22, r: 0.0727, x: 0.1499}
+  - {from: 12, to: 13, transformer: true, r: 0, x: 0.14}
+  - {from: 12, to: 14, r: 0.1231, x: 0.2559}
+  - {from: 12, to: 15, r: 0.0662, x: 0.1304}
+  - {from: 12, to: 16, r: 0.0945, x: 0.1987}
+  - {from: 14, to: 15, r: 0.221, x: 0.1997}
+  - {from: 15, to: 18, r: 0.1073, x: 0.2185}
+  - {from: 15, to: 23, r: 0.1, x: 0.202}
+  - {from: 16, to: 17, r: 0.0524, x: 0.1923}
+  - {from: 18, to: 19, r: 0.0639, x: 0.1292}
+  - {from: 19, to: 20, r: 0.034, x: 0.068}
+  - {from: 21, to: 22, r: 0.0116, x: 0.0236}
+  - {from: 22, to: 24, r: 0.115, x: 0.179}
+  - {from: 23, to: 24, r: 0.132, x: 0.27}
+  - {from: 24, to: 25, r: 0.1885, x: 0.3292}
+  - {from: 25, to: 26, r: 0.2544, x: 0.38}
+  - {from: 25, to: 27, r: 0.1093, x: 0.2087}
+  - {from: 27, to: 28, transformer: true, r: 0, x: 0.396}
+  - {from: 27, to: 29, r: 0.2198, x: 0.4153}
+  - {from: 27, to: 30, r: 0.3202, x: 0.6027}
+  - {from: 29, to: 30, r: 0.2399, x: 0.4533}

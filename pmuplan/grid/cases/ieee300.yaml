@@ -1,4 +1,4 @@
-# The IEEE 300-bus test system: topology and tags only.
+# The IEEE 300-bus test system: topology, tags, generation and series impedances.
 # Adapted from pglib_opf_case300_ieee.m in the IEEE PES Power Grid Library (pglib-opf v23.07),
 # https://github.com/power-grid-lib/pglib-opf
 # Copyright (c) 1999 Richard D. Christie, University of Washington.
@@ -11,9 +11,9 @@ buses:
   - {id: 5, kv: 115, area: 1, substation: 5, tags: [load]}
   - {id: 6, kv: 115, area: 1, substation: 5, tags: [load]}
   - {id: 7, kv: 230, area: 1, substation: 5, tags: [zero-injection]}
-  - {id: 8, kv: 115, area: 1, tags: [generator, load]}
+  - {id: 8, kv: 115, area: 1, mw: 0, tags: [generator, load]}
   - {id: 9, kv: 115, area: 1, tags: [load]}
-  - {id: 10, kv: 230, area: 1, substation: 10, tags: [generator, load]}
+  - {id: 10, kv: 230, area: 1, substation: 10, mw: 0, tags: [generator, load]}
   - {id: 11, kv: 115, area: 1, substation: 10, tags: [load]}
   - {id: 12, kv: 230, area: 1, substation: 10, tags: [zero-injection]}
   - {id: 13, kv: 115, area: 1, tags: [load]}
@@ -22,7 +22,7 @@ buses:
   - {id: 16, kv: 345, area: 1, substation: 15, tags: [zero-injection]}
   - {id: 17, kv: 115, area: 1, substation: 15, tags: [load]}
   - {id: 19, kv: 230, area: 1, tags: [zero-injection]}
-  - {id: 20, kv: 115, area: 1, substation: 20, tags: [generator, load]}
+  - {id: 20, kv: 115, area: 1, substation: 20, mw: 0, tags: [generator, load]}
   - {id: 21, kv: 230, area: 1, substation: 20, tags: [load]}
   - {id: 22, kv: 115, area: 1, tags: [load]}
   - {id: 23, kv: 115, area: 1, substation: 23, tags: [load]}
@@ -58,7 +58,7 @@ buses:
   - {id: 60, kv: 230, area: 1, tags: [zero-injection]}
   - {id: 61, kv: 115, area: 1, substation: 61, tags: [load]}
   - {id: 62, kv: 230, area: 1, substation: 61, tags: [zero-injection]}
-  - {id: 63, kv: 115, area: 1, substation: 63, tags: [generator, load]}
+  - {id: 63, kv: 115, area: 1, substation: 63, mw: 0, tags: [generator, load]}
   - {id: 64, kv: 230, area: 1, substation: 63, tags: [zero-injection]}
   - {id: 69, kv: 115, area: 1, substation: 69, tags: [zero-injection]}
   - {id: 70, kv: 115, area: 1, tags: [load]}
@@ -66,24 +66,24 @@ buses:
   - {id: 72, kv: 115, area: 1, tags: [load]}
   - {id: 73, kv: 115, area: 1, substation: 73, tags: [load]}
   - {id: 74, kv: 230, area: 1, substation: 73, tags: [zero-injection]}
-  - {id: 76, kv: 115, area: 1, tags: [generator, load]}
+  - {id: 76, kv: 115, area: 1, mw: 0, tags: [generator, load]}
   - {id: 77, kv: 115, area: 1, tags: [load]}
   - {id: 78, kv: 115, area: 1, tags: [zero-injection]}
   - {id: 79, kv: 115, area: 1, tags: [load]}
   - {id: 80, kv: 115, area: 1, tags: [load]}
   - {id: 81, kv: 345, area: 1, substation: 81, tags: [zero-injection]}
-  - {id: 84, kv: 115, area: 1, tags: [generator, load]}
+  - {id: 84, kv: 115, area: 1, mw: 1448, tags: [generator, load]}
   - {id: 85, kv: 230, area: 1, substation: 85, tags: [zero-injection]}
   - {id: 86, kv: 230, area: 1, substation: 86, tags: [zero-injection]}
   - {id: 87, kv: 230, area: 1, substation: 87, tags: [zero-injection]}
   - {id: 88, kv: 230, area: 1, substation: 81, tags: [zero-injection]}
   - {id: 89, kv: 115, area: 1, tags: [load]}
   - {id: 90, kv: 115, area: 1, tags: [load]}
-  - {id: 91, kv: 115, area: 1, tags: [generator, load]}
-  - {id: 92, kv: 115, area: 1, tags: [generator, load]}
+  - {id: 91, kv: 115, area: 1, mw: 185, tags: [generator, load]}
+  - {id: 92, kv: 115, area: 1, mw: 360, tags: [generator, load]}
   - {id: 94, kv: 115, area: 1, substation: 87, tags: [load]}
   - {id: 97, kv: 115, area: 1, tags: [load]}
-  - {id: 98, kv: 115, area: 1, tags: [generator, load]}
+  - {id: 98, kv: 115, area: 1, mw: 93, tags: [generator, load]}
   - {id: 99, kv: 115, area: 1, substation: 85, tags: [load]}
   - {id: 100, kv: 115, area: 1, tags: [zero-injection]}
   - {id: 102, kv: 115, area: 1, substation: 86, tags: [load]}
@@ -91,7 +91,7 @@ buses:
   - {id: 104, kv: 115, area: 1, tags: [load]}
   - {id: 105, kv: 115, area: 1, tags: [load]}
   - {id: 107, kv: 115, area: 1, tags: [load]}
-  - {id: 108, kv: 115, area: 1, tags: [generator, load]}
+  - {id: 108, kv: 115, area: 1, mw: 197, tags: [generator, load]}
   - {id: 109, kv: 115, area: 1, tags: [load]}
   - {id: 110, kv: 115, area: 1, tags: [load]}
   - {id: 112, kv: 115, area: 1, tags: [load]}
@@ -101,13 +101,13 @@ buses:
   - {id: 116, kv: 115, area: 1, substation: 116, tags: [zero-injection]}
   - {id: 117, kv: 115, area: 1, substation: 117, tags: [zero-injection]}
   - {id: 118, kv: 115, area: 1, tags: [load]}
-  - {id: 119, kv: 115, area: 1, substation: 119, tags: [generator]}
+  - {id: 119, kv: 115, area: 1, substation: 119, mw: 2041, tags: [generator]}
   - {id: 120, kv: 115, area: 1, substation: 120, tags: [load]}
   - {id: 121, kv: 115, area: 1, substation: 115, tags: [load]}
   - {id: 122, kv: 115, area: 1, substation: 122, tags: [load]}
   - {id: 123, kv: 115, area: 1, tags: [load]}
-  - {id: 124, kv: 115, area: 1, substation: 116, tags: [generator, load]}
-  - {id: 125, kv: 115, area: 1, tags: [generator, load]}
+  - {id: 124, kv: 115, area: 1, substation: 116, mw: 321, tags: [generator, load]}
+  - {id: 125, kv: 115, area: 1, mw: 0, tags: [generator, load]}
   - {id: 126, kv: 115, area: 1, substation: 122, tags: [load]}
   - {id: 127, kv: 230, area: 1, substation: 122, tags: [load]}
   - {id: 128, kv: 230, area: 1, tags: [zero-injection]}
@@ -120,25 +120,25 @@ buses:
   - {id: 135, kv: 230, area: 1, tags: [load]}
   - {id: 136, kv: 230, area: 1, tags: [load]}
   - {id: 137, kv: 230, area: 1, substation: 137, tags: [load]}
-  - {id: 138, kv: 230, area: 1, tags: [generator, load]}
+  - {id: 138, kv: 230, area: 1, mw: 0, tags: [generator, load]}
   - {id: 139, kv: 115, area: 1, substation: 139, tags: [load]}
   - {id: 140, kv: 230, area: 1, tags: [load]}
-  - {id: 141, kv: 230, area: 1, substation: 141, tags: [generator, load]}
+  - {id: 141, kv: 230, area: 1, substation: 141, mw: 297, tags: [generator, load]}
   - {id: 142, kv: 230, area: 1, substation: 142, tags: [load]}
-  - {id: 143, kv: 230, area: 1, substation: 143, tags: [generator, load]}
+  - {id: 143, kv: 230, area: 1, substation: 143, mw: 800, tags: [generator, load]}
   - {id: 144, kv: 230, area: 1, substation: 143, tags: [zero-injection]}
   - {id: 145, kv: 230, area: 1, substation: 145, tags: [load]}
-  - {id: 146, kv: 230, area: 1, tags: [generator]}
-  - {id: 147, kv: 230, area: 1, tags: [generator]}
+  - {id: 146, kv: 230, area: 1, mw: 91, tags: [generator]}
+  - {id: 147, kv: 230, area: 1, mw: 320, tags: [generator]}
   - {id: 148, kv: 230, area: 1, substation: 143, tags: [load]}
-  - {id: 149, kv: 230, area: 1, tags: [generator]}
+  - {id: 149, kv: 230, area: 1, mw: 277, tags: [generator]}
   - {id: 150, kv: 230, area: 1, substation: 130, tags: [zero-injection]}
   - {id: 151, kv: 230, area: 1, substation: 122, tags: [zero-injection]}
-  - {id: 152, kv: 230, area: 1, tags: [generator, load]}
-  - {id: 153, kv: 230, area: 1, substation: 153, tags: [generator]}
+  - {id: 152, kv: 230, area: 1, mw: 606, tags: [generator, load]}
+  - {id: 153, kv: 230, area: 1, substation: 153, mw: 242, tags: [generator]}
   - {id: 154, kv: 115, area: 1, tags: [load]}
   - {id: 155, kv: 230, area: 1, substation: 155, tags: [load]}
-  - {id: 156, kv: 115, area: 1, substation: 155, tags: [generator, load]}
+  - {id: 156, kv: 115, area: 1, substation: 155, mw: 0, tags: [generator, load]}
   - {id: 157, kv: 230, area: 1, substation: 122, tags: [load]}
   - {id: 158, kv: 230, area: 1, substation: 122, tags: [zero-injection]}
   - {id: 159, kv: 230, area: 1, substation: 117, tags: [load]}
@@ -152,14 +152,14 @@ buses:
   - {id: 167, kv: 230, area: 1, tags: [load]}
   - {id: 168, kv: 230, area: 1, tags: [zero-injection]}
   - {id: 169, kv: 230, area: 1, substation: 122, tags: [zero-injection]}
-  - {id: 170, kv: 115, area: 1, substation: 122, tags: [generator, load]}
-  - {id: 171, kv: 115, area: 1, substation: 133, tags: [generator, load]}
+  - {id: 170, kv: 115, area: 1, substation: 122, mw: 330, tags: [generator, load]}
+  - {id: 171, kv: 115, area: 1, substation: 133, mw: 0, tags: [generator, load]}
   - {id: 172, kv: 115, area: 1, tags: [load]}
   - {id: 173, kv: 115, area: 1, tags: [load]}
   - {id: 174, kv: 115, area: 1, substation: 141, tags: [zero-injection]}
   - {id: 175, kv: 115, area: 1, substation: 142, tags: [load]}
-  - {id: 176, kv: 115, area: 1, tags: [generator, load]}
-  - {id: 177, kv: 115, area: 1, tags: [generator, load]}
+  - {id: 176, kv: 115, area: 1, mw: 278, tags: [generator, load]}
+  - {id: 177, kv: 115, area: 1, mw: 125, tags: [generator, load]}
   - {id: 178, kv: 115, area: 1, substation: 143, tags: [load]}
   - {id: 179, kv: 115, area: 1, substation: 143, tags: [load]}
   - {id: 180, kv: 115, area: 1, substation: 145, tags: [load]}
@@ -167,20 +167,20 @@ buses:
   - {id: 182, kv: 230, area: 1, substation: 139, tags: [load]}
   - {id: 183, kv: 115, area: 1, substation: 153, tags: [load]}
   - {id: 184, kv: 230, area: 1, tags: [load]}
-  - {id: 185, kv: 230, area: 1, tags: [generator]}
-  - {id: 186, kv: 230, area: 1, tags: [generator, load]}
-  - {id: 187, kv: 230, area: 1, tags: [generator, load]}
+  - {id: 185, kv: 230, area: 1, mw: 250, tags: [generator]}
+  - {id: 186, kv: 230, area: 1, mw: 2465, tags: [generator, load]}
+  - {id: 187, kv: 230, area: 1, mw: 1624, tags: [generator, load]}
   - {id: 188, kv: 230, area: 1, tags: [load]}
   - {id: 189, kv: 66, area: 1, substation: 189, tags: [load]}
-  - {id: 190, kv: 345, area: 1, substation: 190, tags: [generator]}
-  - {id: 191, kv: 230, area: 1, tags: [generator, load]}
+  - {id: 190, kv: 345, area: 1, substation: 190, mw: 515, tags: [generator]}
+  - {id: 191, kv: 230, area: 1, mw: 2140, tags: [generator, load]}
   - {id: 192, kv: 230, area: 1, tags: [load]}
   - {id: 193, kv: 66, area: 1, substation: 193, tags: [zero-injection]}
   - {id: 194, kv: 345, area: 1, tags: [zero-injection]}
   - {id: 195, kv: 345, area: 1, substation: 195, tags: [zero-injection]}
   - {id: 196, kv: 115, area: 1, substation: 193, tags: [load]}
   - {id: 197, kv: 115, area: 1, tags: [load]}
-  - {id: 198, kv: 115, area: 1, substation: 195, tags: [generator, load]}
+  - {id: 198, kv: 115, area: 1, substation: 195, mw: 430, tags: [generator, load]}
   - {id: 199, kv: 115, area: 1, tags: [load]}
   - {id: 200, kv: 115, area: 1, substation: 200, tags: [load]}
   - {id: 201, kv: 66, area: 1, substation: 69, tags: [load]}
@@ -195,37 +195,37 @@ buses:
   - {id: 210, kv: 115, area: 1, substation: 189, tags: [zero-injection]}
   - {id: 211, kv: 115, area: 1, substation: 195, tags: [load]}
   - {id: 212, kv: 138, area: 1, substation: 195, tags: [zero-injection]}
-  - {id: 213, kv: 16.5, area: 1, substation: 213, tags: [generator]}
+  - {id: 213, kv: 16.5, area: 1, substation: 213, mw: 288, tags: [generator]}
   - {id: 214, kv: 138, area: 1, substation: 213, tags: [load]}
   - {id: 215, kv: 138, area: 1, tags: [load]}
   - {id: 216, kv: 138, area: 1, tags: [load]}
   - {id: 217, kv: 138, area: 1, substation: 217, tags: [load]}
   - {id: 218, kv: 138, area: 1, substation: 217, tags: [load]}
   - {id: 219, kv: 345, area: 1, substation: 217, tags: [zero-injection]}
-  - {id: 220, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 221, kv: 138, area: 1, tags: [generator, load]}
-  - {id: 222, kv: 20, area: 1, substation: 222, tags: [generator, load]}
+  - {id: 220, kv: 138, area: 1, mw: 460, tags: [generator, load]}
+  - {id: 221, kv: 138, area: 1, mw: 554, tags: [generator, load]}
+  - {id: 222, kv: 20, area: 1, substation: 222, mw: 523, tags: [generator, load]}
   - {id: 223, kv: 138, area: 1, substation: 223, tags: [load]}
   - {id: 224, kv: 230, area: 1, substation: 223, tags: [load]}
   - {id: 225, kv: 230, area: 1, tags: [load]}
   - {id: 226, kv: 230, area: 1, substation: 226, tags: [zero-injection]}
-  - {id: 227, kv: 27, area: 1, substation: 226, tags: [generator, load]}
+  - {id: 227, kv: 27, area: 1, substation: 226, mw: 436, tags: [generator, load]}
   - {id: 228, kv: 138, area: 1, substation: 226, tags: [load]}
   - {id: 229, kv: 138, area: 1, substation: 190, tags: [load]}
-  - {id: 230, kv: 20, area: 1, substation: 190, tags: [generator]}
+  - {id: 230, kv: 20, area: 1, substation: 190, mw: 458, tags: [generator]}
   - {id: 231, kv: 345, area: 1, substation: 226, tags: [load]}
   - {id: 232, kv: 138, area: 1, substation: 226, tags: [load]}
-  - {id: 233, kv: 66, area: 1, substation: 226, tags: [generator, load]}
+  - {id: 233, kv: 66, area: 1, substation: 226, mw: 341, tags: [generator, load]}
   - {id: 234, kv: 138, area: 1, substation: 222, tags: [load]}
   - {id: 235, kv: 138, area: 1, tags: [load]}
-  - {id: 236, kv: 20, area: 1, substation: 222, tags: [generator]}
+  - {id: 236, kv: 20, area: 1, substation: 222, mw: 881, tags: [generator]}
   - {id: 237, kv: 345, area: 1, substation: 222, tags: [zero-injection]}
-  - {id: 238, kv: 138, area: 1, substation: 238, tags: [generator, load]}
-  - {id: 239, kv: 138, area: 1, substation: 238, tags: [generator]}
+  - {id: 238, kv: 138, area: 1, substation: 238, mw: 267, tags: [generator, load]}
+  - {id: 239, kv: 138, area: 1, substation: 238, mw: 621, tags: [generator]}
   - {id: 240, kv: 230, area: 1, substation: 190, tags: [zero-injection]}
-  - {id: 241, kv: 20, area: 1, substation: 222, tags: [generator]}
-  - {id: 242, kv: 138, area: 1, substation: 242, tags: [generator]}
-  - {id: 243, kv: 66, area: 1, tags: [generator, load]}
+  - {id: 241, kv: 20, area: 1, substation: 222, mw: 1127, tags: [generator]}
+  - {id: 242, kv: 138, area: 1, substation: 242, mw: 212, tags: [generator]}
+  - {id: 243, kv: 66, area: 1, mw: 342, tags: [generator, load]}
   - {id: 244, kv: 66, area: 1, tags: [zero-injection]}
   - {id: 245, kv: 66, area: 1, substation: 242, tags: [load]}
   - {id: 246, kv: 66, area: 1, tags: [load]}
@@ -250,27 +250,27 @@ buses:
   - {id: 1200, kv: 86, area: 1, substation: 120, tags: [load]}
   - {id: 1201, kv: 115, area: 1, tags: [zero-injection]}
   - {id: 2040, kv: 115, area: 1, substation: 193, tags: [zero-injection]}
-  - {id: 7001, kv: 13.8, area: 1, substation: 1, tags: [generator]}
-  - {id: 7002, kv: 13.8, area: 1, substation: 1, tags: [generator]}
-  - {id: 7003, kv: 13.8, area: 1, substation: 1, tags: [generator]}
-  - {id: 7011, kv: 13.8, area: 1, substation: 10, tags: [generator]}
-  - {id: 7012, kv: 13.8, area: 1, substation: 10, tags: [generator]}
-  - {id: 7017, kv: 13.8, area: 1, substation: 15, tags: [generator]}
-  - {id: 7023, kv: 13.8, area: 1, substation: 23, tags: [generator]}
-  - {id: 7024, kv: 13.8, area: 1, substation: 23, tags: [generator]}
-  - {id: 7039, kv: 20, area: 1, substation: 39, tags: [generator]}
-  - {id: 7044, kv: 13.8, area: 1, substation: 44, tags: [generator]}
-  - {id: 7049, kv: 13.8, area: 1, substation: 49, tags: [generator]}
-  - {id: 7055, kv: 13.8, area: 1, substation: 55, tags: [generator]}
-  - {id: 7057, kv: 13.8, area: 1, substation: 57, tags: [generator]}
-  - {id: 7061, kv: 13.8, area: 1, substation: 61, tags: [generator]}
-  - {id: 7062, kv: 13.8, area: 1, substation: 61, tags: [generator]}
-  - {id: 7071, kv: 13.8, area: 1, substation: 71, tags: [generator]}
-  - {id: 7130, kv: 13.8, area: 1, substation: 130, tags: [generator]}
-  - {id: 7139, kv: 13.8, area: 1, substation: 139, tags: [generator]}
-  - {id: 7166, kv: 13.8, area: 1, substation: 166, tags: [generator]}
+  - {id: 7001, kv: 13.8, area: 1, substation: 1, mw: 568, tags: [generator]}
+  - {id: 7002, kv: 13.8, area: 1, substation: 1, mw: 670, tags: [generator]}
+  - {id: 7003, kv: 13.8, area: 1, substation: 1, mw: 1401, tags: [generator]}
+  - {id: 7011, kv: 13.8, area: 1, substation: 10, mw: 668, tags: [generator]}
+  - {id: 7012, kv: 13.8, area: 1, substation: 10, mw: 626, tags: [generator]}
+  - {id: 7017, kv: 13.8, area: 1, substation: 15, mw: 490, tags: [generator]}
+  - {id: 7023, kv: 13.8, area: 1, substation: 23, mw: 220, tags: [generator]}
+  - {id: 7024, kv: 13.8, area: 1, substation: 23, mw: 543, tags: [generator]}
+  - {id: 7039, kv: 20, area: 1, substation: 39, mw: 580, tags: [generator]}
+  - {id: 7044, kv: 13.8, area: 1, substation: 44, mw: 132, tags: [generator]}
+  - {id: 7049, kv: 13.8, area: 1, substation: 49, mw: 718, tags: [generator]}
+  - {id: 7055, kv: 13.8, area: 1, substation: 55, mw: 158, tags: [generator]}
+  - {id: 7057, kv: 13.8, area: 1, substation: 57, mw: 334, tags: [generator]}
+  - {id: 7061, kv: 13.8, area: 1, substation: 61, mw: 1757, tags: [generator]}
+  - {id: 7062, kv: 13.8, area: 1, substation: 61, mw: 568, tags: [generator]}
+  - {id: 7071, kv: 13.8, area: 1, substation: 71, mw: 203, tags: [generator]}
+  - {id: 7130, kv: 13.8, area: 1, substation: 130, mw: 1726, tags: [generator]}
+  - {id: 7139, kv: 13.8, area: 1, substation: 139, mw: 2025, tags: [generator]}
+  - {id: 7166, kv: 13.8, area: 1, substation: 166, mw: 624, tags: [generator]}
   - {id: 9001, kv: 115, area: 1, substation: 37, tags: [zero-injection]}
-  - {id: 9002, kv: 6.6, area: 1, substation: 9002, tags: [generator, load]}
+  - {id: 9002, kv: 6.6, area: 1, substation: 9002, mw: 0, tags: [generator, load]}
   - {id: 9003, kv: 6.6, area: 1, substation: 9003, tags: [load]}
   - {id: 9004, kv: 6.6, area: 1, substation: 9004, tags: [load]}
   - {id: 9005, kv: 115, area: 1, substation: 9005, tags: [zero-injection]}
@@ -295,422 +295,422 @@ buses:
   - {id: 9042, kv: 0.6, area: 1, substation: 9004, tags: [load]}
   - {id: 9043, kv: 2.3, area: 1, substation: 9004, tags: [load]}
   - {id: 9044, kv: 6.6, area: 1, tags: [zero-injection]}
-  - {id: 9051, kv: 13.8, area: 1, substation: 9005, tags: [generator, load]}
+  - {id: 9051, kv: 13.8, area: 1, substation: 9005, mw: 0, tags: [generator, load]}
   - {id: 9052, kv: 13.8, area: 1, substation: 9005, tags: [load]}
-  - {id: 9053, kv: 13.8, area: 1, substation: 9005, tags: [generator, load]}
-  - {id: 9054, kv: 13.8, area: 1, substation: 9005, tags: [generator]}
-  - {id: 9055, kv: 13.8, area: 1, substation: 9005, tags: [generator]}
+  - {id: 9053, kv: 13.8, area: 1, substation: 9005, mw: 0, tags: [generator, load]}
+  - {id: 9054, kv: 13.8, area: 1, substation: 9005, mw: 84, tags: [generator]}
+  - {id: 9055, kv: 13.8, area: 1, substation: 9005, mw: 37, tags: [generator]}
   - {id: 9071, kv: 0.6, area: 1, substation: 9007, tags: [load]}
   - {id: 9072, kv: 0.6, area: 1, substation: 9007, tags: [load]}
   - {id: 9121, kv: 6.6, area: 1, tags: [load]}
   - {id: 9533, kv: 2.3, area: 1, substation: 9005, tags: [load]}
 lines:
-  - [1, 3]
-  - [1, 5]
-  - [1, 7001]
-  - [2, 3]
-  - [2, 6]
-  - [2, 8]
-  - [2, 7002]
-  - [3, 4]
-  - [3, 7]
-  - [3, 19]
-  - [3, 150]
-  - [3, 7003]
-  - [4, 16]
-  - [5, 7]
-  - [5, 9]
-  - [6, 7]
-  - [7, 12]
-  - [7, 131]
-  - [8, 11]
-  - [8, 14]
-  - [9, 11]
-  - [10, 11]
-  - [10, 12]
-  - [11, 13]
-  - [11, 7011]
-  - [12, 21]
-  - [12, 7012]
-  - [13, 20]
-  - [14, 15]
-  - [15, 16]
-  - [15, 17]
-  - [15, 37]
-  - [15, 89]
-  - [15, 90]
-  - [16, 42]
-  - [17, 7017]
-  - [19, 21]
-  - [19, 87]
-  - [20, 21]
-  - [20, 22]
-  - [20, 27]
-  - [21, 24]
-  - [22, 23]
-  - [23, 24]
-  - [23, 25]
-  - [23, 7023]
-  - [24, 319]
-  - [24, 7024]
-  - [25, 26]
-  - [26, 27]
-  - [26, 320]
-  - [33, 34]
-  - [33, 38]
-  - [33, 40]
-  - [33, 41]
-  - [34, 42]
-  - [35, 36]
-  - [35, 72]
-  - [35, 76]
-  - [35, 77]
-  - [36, 88]
-  - [37, 38]
-  - [37, 40]
-  - [37, 41]
-  - [37, 49]
-  - [37, 89]
-  - [37, 90]
-  - [37, 9001]
-  - [38, 41]
-  - [38, 43]
-  - [39, 42]
-  - [39, 7039]
-  - [40, 48]
-  - [41, 42]
-  - [41, 49]
-  - [41, 51]
-  - [42, 46]
-  - [43, 44]
-  - [43, 48]
-  - [43, 53]
-  - [44, 45]
-  - [44, 47]
-  - [44, 54]
-  - [44, 7044]
-  - [45, 46]
-  - [45, 60]
-  - [45, 74]
-  - [46, 81]
-  - [47, 73]
-  - [47, 113]
-  - [48, 107]
-  - [49, 51]
-  - [49, 7049]
-  - [51, 52]
-  - [52, 55]
-  - [53, 54]
-  - [54, 55]
-  - [55, 57]
-  - [55, 7055]
-  - [57, 58]
-  - [57, 63]
-  - [57, 7057]
-  - [58, 59]
-  - [59, 61]
-  - [60, 62]
-  - [61, 62]
-  - [61, 7061]
-  - [62, 64]
-  - [62, 144]
-  - [62, 7062]
-  - [63, 64]
-  - [63, 526]
-  - [69, 79]
-  - [69, 201]
-  - [69, 211]
-  - [70, 71]
-  - [70, 528]
-  - [71, 72]
-  - [71, 73]
-  - [71, 7071]
-  - [72, 77]
-  - [72, 531]
-  - [73, 74]
-  - [73, 76]
-  - [73, 79]
-  - [74, 88]
-  - [74, 562]
-  - [76, 77]
-  - [77, 78]
-  - [77, 80]
-  - [77, 552]
-  - [77, 609]
-  - [78, 79]
-  - [78, 84]
-  - [79, 211]
-  - [80, 211]
-  - [81, 88]
-  - [81, 194]
-  - [81, 195]
-  - [85, 86]
-  - [85, 99]
-  - [86, 87]
-  - [86, 102]
-  - [86, 323]
-  - [87, 94]
-  - [89, 91]
-  - [90, 92]
-  - [91, 94]
-  - [91, 97]
-  - [92, 103]
-  - [92, 105]
-  - [94, 97]
-  - [97, 100]
-  - [97, 102]
-  - [97, 103]
-  - [98, 100]
-  - [98, 102]
-  - [99, 107]
-  - [99, 108]
-  - [99, 109]
-  - [99, 110]
-  - [100, 102]
-  - [102, 104]
-  - [103, 105]
-  - [104, 108]
-  - [104, 322]
-  - [105, 107]
-  - [105, 110]
-  - [108, 324]
-  - [109, 110]
-  - [109, 113]
-  - [109, 114]
-  - [110, 112]
-  - [112, 114]
-  - [114, 207]
-  - [115, 121]
-  - [115, 122]
-  - [116, 120]
-  - [116, 124]
-  - [117, 118]
-  - [117, 159]
-  - [118, 119]
-  - [118, 121]
-  - [118, 1201]
-  - [119, 120]
-  - [119, 121]
-  - [119, 1190]
-  - [120, 1200]
-  - [120, 1201]
-  - [122, 123]
-  - [122, 125]
-  - [122, 157]
-  - [123, 124]
-  - [123, 125]
-  - [124, 160]
-  - [125, 126]
-  - [126, 127]
-  - [126, 129]
-  - [126, 132]
-  - [126, 157]
-  - [126, 158]
-  - [126, 169]
-  - [127, 128]
-  - [127, 134]
-  - [127, 168]
-  - [128, 130]
-  - [128, 133]
-  - [129, 130]
-  - [129, 133]
-  - [130, 131]
-  - [130, 132]
-  - [130, 150]
-  - [130, 151]
-  - [130, 167]
-  - [130, 168]
-  - [130, 7130]
-  - [132, 170]
-  - [133, 137]
-  - [133, 168]
-  - [133, 169]
-  - [133, 171]
-  - [134, 135]
-  - [134, 184]
-  - [135, 136]
-  - [136, 137]
-  - [136, 152]
-  - [137, 140]
-  - [137, 163]
-  - [137, 181]
-  - [137, 186]
-  - [137, 188]
-  - [138, 181]
-  - [138, 188]
-  - [139, 172]
-  - [139, 182]
-  - [139, 7139]
-  - [140, 141]
-  - [140, 142]
-  - [140, 145]
-  - [140, 146]
-  - [140, 147]
-  - [140, 182]
-  - [141, 146]
-  - [141, 174]
-  - [142, 143]
-  - [142, 175]
-  - [143, 144]
-  - [143, 145]
-  - [143, 148]
-  - [143, 149]
-  - [145, 146]
-  - [145, 149]
-  - [145, 180]
-  - [146, 147]
-  - [148, 178]
-  - [148, 179]
-  - [151, 170]
-  - [152, 153]
-  - [153, 161]
-  - [153, 183]
-  - [154, 156]
-  - [154, 183]
-  - [155, 156]
-  - [155, 161]
-  - [155, 164]
-  - [157, 159]
-  - [158, 159]
-  - [158, 160]
-  - [162, 164]
-  - [162, 165]
-  - [163, 164]
-  - [165, 166]
-  - [166, 7166]
-  - [167, 169]
-  - [172, 173]
-  - [172, 174]
-  - [173, 174]
-  - [173, 175]
-  - [173, 176]
-  - [175, 176]
-  - [175, 179]
-  - [176, 177]
-  - [177, 178]
-  - [178, 179]
-  - [178, 180]
-  - [181, 187]
-  - [184, 185]
-  - [186, 188]
-  - [187, 188]
-  - [189, 208]
-  - [189, 209]
-  - [189, 210]
-  - [190, 229]
-  - [190, 231]
-  - [190, 240]
-  - [191, 192]
-  - [191, 225]
-  - [192, 225]
-  - [193, 196]
-  - [193, 205]
-  - [193, 208]
-  - [194, 219]
-  - [194, 664]
-  - [195, 212]
-  - [195, 219]
-  - [196, 197]
-  - [196, 210]
-  - [196, 2040]
-  - [197, 198]
-  - [197, 211]
-  - [198, 202]
-  - [198, 203]
-  - [198, 209]
-  - [198, 210]
-  - [198, 211]
-  - [199, 200]
-  - [199, 210]
-  - [200, 210]
-  - [200, 248]
-  - [201, 204]
-  - [202, 211]
-  - [203, 211]
-  - [204, 205]
-  - [204, 2040]
-  - [205, 206]
-  - [206, 207]
-  - [206, 208]
-  - [211, 212]
-  - [212, 215]
-  - [213, 214]
-  - [214, 215]
-  - [214, 242]
-  - [215, 216]
-  - [216, 217]
-  - [217, 218]
-  - [217, 219]
-  - [217, 220]
-  - [218, 219]
-  - [218, 220]
-  - [219, 237]
-  - [220, 221]
-  - [220, 238]
-  - [221, 223]
-  - [222, 237]
-  - [223, 224]
-  - [224, 225]
-  - [224, 226]
-  - [226, 231]
-  - [227, 231]
-  - [228, 229]
-  - [228, 231]
-  - [228, 234]
-  - [229, 230]
-  - [231, 232]
-  - [231, 237]
-  - [232, 233]
-  - [234, 235]
-  - [234, 236]
-  - [234, 237]
-  - [235, 238]
-  - [237, 241]
-  - [238, 239]
-  - [240, 281]
-  - [242, 245]
-  - [242, 247]
-  - [243, 244]
-  - [243, 245]
-  - [244, 246]
-  - [245, 246]
-  - [245, 247]
-  - [246, 247]
-  - [247, 248]
-  - [248, 249]
-  - [249, 250]
-  - [9001, 9005]
-  - [9001, 9006]
-  - [9001, 9012]
-  - {from: 9002, to: 9012, circuits: 2}
-  - [9002, 9021]
-  - [9002, 9024]
-  - {from: 9003, to: 9006, circuits: 2}
-  - [9003, 9007]
-  - [9003, 9031]
-  - [9003, 9032]
-  - [9003, 9033]
-  - [9003, 9034]
-  - [9003, 9035]
-  - [9003, 9036]
-  - [9003, 9037]
-  - [9003, 9038]
-  - [9003, 9044]
-  - [9004, 9041]
-  - [9004, 9042]
-  - [9004, 9043]
-  - [9004, 9044]
-  - [9005, 9051]
-  - [9005, 9052]
-  - [9005, 9053]
-  - [9005, 9054]
-  - [9005, 9055]
-  - [9006, 9007]
-  - [9007, 9071]
-  - [9007, 9072]
-  - [9012, 9121]
-  - [9021, 9022]
-  - [9021, 9023]
-  - [9023, 9025]
-  - [9023, 9026]
-  - [9053, 9533]
+  - {from: 1, to: 3, transformer: true, r: 0, x: 0.052}
+  - {from: 1, to: 5, r: 0.001, x: 0.006}
+  - {from: 1, to: 7001, transformer: true, r: 0, x: 0.01953}
+  - {from: 2, to: 3, transformer: true, r: 0, x: 0.052}
+  - {from: 2, to: 6, r: 0.001, x: 0.009}
+  - {from: 2, to: 8, r: 0.006, x: 0.027}
+  - {from: 2, to: 7002, transformer: true, r: 0.001, x: 0.0146}
+  - {from: 3, to: 4, transformer: true, r: 0, x: 0.005}
+  - {from: 3, to: 7, r: 0, x: 0.003}
+  - {from: 3, to: 19, r: 0.008, x: 0.069}
+  - {from: 3, to: 150, r: 0.001, x: 0.007}
+  - {from: 3, to: 7003, transformer: true, r: 0, x: 0.01054}
+  - {from: 4, to: 16, r: 0.002, x: 0.019}
+  - {from: 5, to: 7, transformer: true, r: 0, x: 0.039}
+  - {from: 5, to: 9, r: 0.006, x: 0.029}
+  - {from: 6, to: 7, transformer: true, r: 0, x: 0.039}
+  - {from: 7, to: 12, r: 0.001, x: 0.009}
+  - {from: 7, to: 131, r: 0.001, x: 0.007}
+  - {from: 8, to: 11, r: 0.013, x: 0.0595}
+  - {from: 8, to: 14, r: 0.013, x: 0.042}
+  - {from: 9, to: 11, r: 0.006, x: 0.027}
+  - {from: 10, to: 11, transformer: true, r: 0, x: 0.089}
+  - {from: 10, to: 12, transformer: true, r: 0, x: 0.053}
+  - {from: 11, to: 13, r: 0.008, x: 0.034}
+  - {from: 11, to: 7011, transformer: true, r: 0, x: 0.01923}
+  - {from: 12, to: 21, r: 0.002, x: 0.015}
+  - {from: 12, to: 7012, transformer: true, r: 0, x: 0.0312}
+  - {from: 13, to: 20, r: 0.006, x: 0.034}
+  - {from: 14, to: 15, r: 0.014, x: 0.042}
+  - {from: 15, to: 16, transformer: true, r: 0.001, x: 0.038}
+  - {from: 15, to: 17, transformer: true, r: 0.0194, x: 0.0311}
+  - {from: 15, to: 37, r: 0.065, x: 0.248}
+  - {from: 15, to: 89, r: 0.099, x: 0.248}
+  - {from: 15, to: 90, r: 0.096, x: 0.363}
+  - {from: 16, to: 42, r: 0.002, x: 0.022}
+  - {from: 17, to: 7017, transformer: true, r: 0, x: 0.01654}
+  - {from: 19, to: 21, r: 0.002, x: 0.018}
+  - {from: 19, to: 87, r: 0.013, x: 0.08}
+  - {from: 20, to: 21, transformer: true, r: 0, x: 0.014}
+  - {from: 20, to: 22, r: 0.016, x: 0.033}
+  - {from: 20, to: 27, r: 0.069, x: 0.186}
+  - {from: 21, to: 24, r: 0.004, x: 0.034}
+  - {from: 22, to: 23, r: 0.052, x: 0.111}
+  - {from: 23, to: 24, transformer: true, r: 0, x: 0.064}
+  - {from: 23, to: 25, r: 0.019, x: 0.039}
+  - {from: 23, to: 7023, transformer: true, r: 0, x: 0.023}
+  - {from: 24, to: 319, r: 0.007, x: 0.068}
+  - {from: 24, to: 7024, transformer: true, r: 0, x: 0.0289}
+  - {from: 25, to: 26, r: 0.036, x: 0.071}
+  - {from: 26, to: 27, r: 0.045, x: 0.12}
+  - {from: 26, to: 320, r: 0.043, x: 0.13}
+  - {from: 33, to: 34, transformer: true, r: 0, x: 0.063}
+  - {from: 33, to: 38, r: 0.0025, x: 0.012}
+  - {from: 33, to: 40, r: 0.006, x: 0.029}
+  - {from: 33, to: 41, r: 0.007, x: 0.043}
+  - {from: 34, to: 42, r: 0.001, x: 0.008}
+  - {from: 35, to: 36, transformer: true, r: 0, x: 0.047}
+  - {from: 35, to: 72, r: 0.012, x: 0.06}
+  - {from: 35, to: 76, r: 0.006, x: 0.014}
+  - {from: 35, to: 77, r: 0.01, x: 0.029}
+  - {from: 36, to: 88, r: 0.004, x: 0.027}
+  - {from: 37, to: 38, r: 0.008, x: 0.047}
+  - {from: 37, to: 40, r: 0.022, x: 0.064}
+  - {from: 37, to: 41, r: 0.01, x: 0.036}
+  - {from: 37, to: 49, r: 0.017, x: 0.081}
+  - {from: 37, to: 89, r: 0.102, x: 0.254}
+  - {from: 37, to: 90, r: 0.047, x: 0.127}
+  - {from: 37, to: 9001, transformer: true, r: 0.00006, x: 0.00046}
+  - {from: 38, to: 41, r: 0.008, x: 0.037}
+  - {from: 38, to: 43, r: 0.032, x: 0.087}
+  - {from: 39, to: 42, r: 0.0006, x: 0.0064}
+  - {from: 39, to: 7039, transformer: true, r: 0, x: 0.03159}
+  - {from: 40, to: 48, r: 0.026, x: 0.154}
+  - {from: 41, to: 42, transformer: true, r: 0, x: 0.029}
+  - {from: 41, to: 49, r: 0.065, x: 0.191}
+  - {from: 41, to: 51, r: 0.031, x: 0.089}
+  - {from: 42, to: 46, r: 0.002, x: 0.014}
+  - {from: 43, to: 44, r: 0.026, x: 0.072}
+  - {from: 43, to: 48, r: 0.095, x: 0.262}
+  - {from: 43, to: 53, r: 0.013, x: 0.039}
+  - {from: 44, to: 45, transformer: true, r: 0, x: 0.02}
+  - {from: 44, to: 47, r: 0.027, x: 0.084}
+  - {from: 44, to: 54, r: 0.028, x: 0.084}
+  - {from: 44, to: 7044, transformer: true, r: 0, x: 0.18181}
+  - {from: 45, to: 46, transformer: true, r: 0, x: 0.021}
+  - {from: 45, to: 60, r: 0.007, x: 0.041}
+  - {from: 45, to: 74, r: 0.009, x: 0.054}
+  - {from: 46, to: 81, r: 0.005, x: 0.042}
+  - {from: 47, to: 73, r: 0.052, x: 0.145}
+  - {from: 47, to: 113, r: 0.043, x: 0.118}
+  - {from: 48, to: 107, r: 0.025, x: 0.062}
+  - {from: 49, to: 51, r: 0.031, x: 0.094}
+  - {from: 49, to: 7049, transformer: true, r: 0, x: 0.0124}
+  - {from: 51, to: 52, r: 0.037, x: 0.109}
+  - {from: 52, to: 55, r: 0.027, x: 0.08}
+  - {from: 53, to: 54, r: 0.025, x: 0.073}
+  - {from: 54, to: 55, r: 0.035, x: 0.103}
+  - {from: 55, to: 57, r: 0.065, x: 0.169}
+  - {from: 55, to: 7055, transformer: true, r: 0, x: 0.19607}
+  - {from: 57, to: 58, r: 0.046, x: 0.08}
+  - {from: 57, to: 63, r: 0.159, x: 0.537}
+  - {from: 57, to: 7057, transformer: true, r: 0, x: 0.05347}
+  - {from: 58, to: 59, r: 0.009, x: 0.026}
+  - {from: 59, to: 61, r: 0.002, x: 0.013}
+  - {from: 60, to: 62, r: 0.009, x: 0.065}
+  - {from: 61, to: 62, transformer: true, r: 0, x: 0.059}
+  - {from: 61, to: 7061, transformer: true, r: 0, x: 0.0238}
+  - {from: 62, to: 64, r: 0.016, x: 0.105}
+  - {from: 62, to: 144, r: 0.001, x: 0.007}
+  - {from: 62, to: 7062, transformer: true, r: 0, x: 0.03214}
+  - {from: 63, to: 64, transformer: true, r: 0, x: 0.038}
+  - {from: 63, to: 526, r: 0.0265, x: 0.172}
+  - {from: 69, to: 79, r: 0.051, x: 0.157}
+  - {from: 69, to: 201, transformer: true, r: 0, x: 0.098}
+  - {from: 69, to: 211, r: 0.051, x: 0.232}
+  - {from: 70, to: 71, r: 0.032, x: 0.1}
+  - {from: 70, to: 528, r: 0.02, x: 0.1234}
+  - {from: 71, to: 72, r: 0.036, x: 0.131}
+  - {from: 71, to: 73, r: 0.034, x: 0.099}
+  - {from: 71, to: 7071, transformer: true, r: 0, x: 0.06896}
+  - {from: 72, to: 77, r: 0.018, x: 0.087}
+  - {from: 72, to: 531, r: 0.0256, x: 0.193}
+  - {from: 73, to: 74, transformer: true, r: 0, x: 0.0244}
+  - {from: 73, to: 76, r: 0.021, x: 0.057}
+  - {from: 73, to: 79, r: 0.018, x: 0.052}
+  - {from: 74, to: 88, r: 0.004, x: 0.027}
+  - {from: 74, to: 562, r: 0.0286, x: 0.2013}
+  - {from: 76, to: 77, r: 0.016, x: 0.043}
+  - {from: 77, to: 78, r: 0.001, x: 0.006}
+  - {from: 77, to: 80, r: 0.014, x: 0.07}
+  - {from: 77, to: 552, r: 0.0891, x: 0.2676}
+  - {from: 77, to: 609, r: 0.0782, x: 0.2127}
+  - {from: 78, to: 79, r: 0.006, x: 0.022}
+  - {from: 78, to: 84, r: 0, x: 0.036}
+  - {from: 79, to: 211, r: 0.099, x: 0.375}
+  - {from: 80, to: 211, r: 0.022, x: 0.107}
+  - {from: 81, to: 88, transformer: true, r: 0, x: 0.02}
+  - {from: 81, to: 194, r: 0.0035, x: 0.033}
+  - {from: 81, to: 195, r: 0.0035, x: 0.033}
+  - {from: 85, to: 86, r: 0.008, x: 0.064}
+  - {from: 85, to: 99, transformer: true, r: 0, x: 0.048}
+  - {from: 86, to: 87, r: 0.012, x: 0.093}
+  - {from: 86, to: 102, transformer: true, r: 0, x: 0.048}
+  - {from: 86, to: 323, r: 0.006, x: 0.048}
+  - {from: 87, to: 94, transformer: true, r: 0, x: 0.046}
+  - {from: 89, to: 91, r: 0.047, x: 0.119}
+  - {from: 90, to: 92, r: 0.032, x: 0.174}
+  - {from: 91, to: 94, r: 0.1, x: 0.253}
+  - {from: 91, to: 97, r: 0.022, x: 0.077}
+  - {from: 92, to: 103, r: 0.019, x: 0.144}
+  - {from: 92, to: 105, r: 0.017, x: 0.092}
+  - {from: 94, to: 97, r: 0.278, x: 0.427}
+  - {from: 97, to: 100, r: 0.022, x: 0.053}
+  - {from: 97, to: 102, r: 0.038, x: 0.092}
+  - {from: 97, to: 103, r: 0.048, x: 0.122}
+  - {from: 98, to: 100, r: 0.024, x: 0.064}
+  - {from: 98, to: 102, r: 0.034, x: 0.121}
+  - {from: 99, to: 107, r: 0.053, x: 0.135}
+  - {from: 99, to: 108, r: 0.002, x: 0.004}
+  - {from: 99, to: 109, r: 0.045, x: 0.354}
+  - {from: 99, to: 110, r: 0.05, x: 0.174}
+  - {from: 100, to: 102, r: 0.016, x: 0.038}
+  - {from: 102, to: 104, r: 0.043, x: 0.064}
+  - {from: 103, to: 105, r: 0.019, x: 0.062}
+  - {from: 104, to: 108, r: 0.076, x: 0.13}
+  - {from: 104, to: 322, r: 0.044, x: 0.124}
+  - {from: 105, to: 107, r: 0.012, x: 0.088}
+  - {from: 105, to: 110, r: 0.157, x: 0.4}
+  - {from: 108, to: 324, r: 0.074, x: 0.208}
+  - {from: 109, to: 110, r: 0.07, x: 0.184}
+  - {from: 109, to: 113, r: 0.1, x: 0.274}
+  - {from: 109, to: 114, r: 0.109, x: 0.393}
+  - {from: 110, to: 112, r: 0.142, x: 0.404}
+  - {from: 112, to: 114, r: 0.017, x: 0.042}
+  - {from: 114, to: 207, transformer: true, r: 0, x: 0.149}
+  - {from: 115, to: 121, transformer: true, r: 0, x: 0.028}
+  - {from: 115, to: 122, r: 0.0036, x: 0.0199}
+  - {from: 116, to: 120, r: 0.002, x: 0.1049}
+  - {from: 116, to: 124, transformer: true, r: 0.0052, x: 0.0174}
+  - {from: 117, to: 118, r: 0.0001, x: 0.0018}
+  - {from: 117, to: 159, transformer: true, r: 0, x: 0.016}
+  - {from: 118, to: 119, r: 0, x: 0.0271}
+  - {from: 118, to: 121, r: 0.0022, x: 0.2915}
+  - {from: 118, to: 1201, r: 0, x: 0.6163}
+  - {from: 119, to: 120, r: 0, x: 0.0339}
+  - {from: 119, to: 121, r: 0, x: 0.0582}
+  - {from: 119, to: 1190, transformer: true, r: 0.001, x: 0.023}
+  - {from: 120, to: 1200, transformer: true, r: 0, x: 0.023}
+  - {from: 120, to: 1201, r: 0, x: -0.3697}
+  - {from: 122, to: 123, r: 0.0808, x: 0.2344}
+  - {from: 122, to: 125, r: 0.0965, x: 0.3669}
+  - {from: 122, to: 157, transformer: true, r: 0.0005, x: 0.0195}
+  - {from: 123, to: 124, r: 0.036, x: 0.1076}
+  - {from: 123, to: 125, r: 0.0476, x: 0.1414}
+  - {from: 124, to: 160, transformer: true, r: 0.0012, x: 0.0396}
+  - {from: 125, to: 126, r: 0.0006, x: 0.0197}
+  - {from: 126, to: 127, transformer: true, r: 0.0059, x: 0.0405}
+  - {from: 126, to: 129, transformer: true, r: 0.0115, x: 0.1106}
+  - {from: 126, to: 132, transformer: true, r: 0.0198, x: 0.1688}
+  - {from: 126, to: 157, transformer: true, r: 0.005, x: 0.05}
+  - {from: 126, to: 158, transformer: true, r: 0.0077, x: 0.0538}
+  - {from: 126, to: 169, transformer: true, r: 0.0165, x: 0.1157}
+  - {from: 127, to: 128, r: 0.0059, x: 0.0577}
+  - {from: 127, to: 134, r: 0.0049, x: 0.0336}
+  - {from: 127, to: 168, r: 0.0059, x: 0.0577}
+  - {from: 128, to: 130, r: 0.0078, x: 0.0773}
+  - {from: 128, to: 133, r: 0.0026, x: 0.0193}
+  - {from: 129, to: 130, r: 0.0076, x: 0.0752}
+  - {from: 129, to: 133, r: 0.0021, x: 0.0186}
+  - {from: 130, to: 131, transformer: true, r: 0, x: 0.018}
+  - {from: 130, to: 132, r: 0.0016, x: 0.0164}
+  - {from: 130, to: 150, transformer: true, r: 0, x: 0.014}
+  - {from: 130, to: 151, r: 0.0017, x: 0.0165}
+  - {from: 130, to: 167, r: 0.0079, x: 0.0793}
+  - {from: 130, to: 168, r: 0.0078, x: 0.0784}
+  - {from: 130, to: 7130, transformer: true, r: 0, x: 0.0193}
+  - {from: 132, to: 170, transformer: true, r: 0.001, x: 0.0402}
+  - {from: 133, to: 137, r: 0.0017, x: 0.0117}
+  - {from: 133, to: 168, r: 0.0026, x: 0.0193}
+  - {from: 133, to: 169, r: 0.0021, x: 0.0186}
+  - {from: 133, to: 171, transformer: true, r: 0.0002, x: 0.0101}
+  - {from: 134, to: 135, r: 0.0043, x: 0.0293}
+  - {from: 134, to: 184, r: 0.0039, x: 0.0381}
+  - {from: 135, to: 136, r: 0.0091, x: 0.0623}
+  - {from: 136, to: 137, r: 0.0125, x: 0.089}
+  - {from: 136, to: 152, r: 0.0056, x: 0.039}
+  - {from: 137, to: 140, r: 0.0015, x: 0.0114}
+  - {from: 137, to: 163, transformer: true, r: 0.0013, x: 0.0384}
+  - {from: 137, to: 181, r: 0.0005, x: 0.0034}
+  - {from: 137, to: 186, r: 0.0007, x: 0.0151}
+  - {from: 137, to: 188, r: 0.0005, x: 0.0034}
+  - {from: 138, to: 181, r: 0.0004, x: 0.0202}
+  - {from: 138, to: 188, r: 0.0004, x: 0.0202}
+  - {from: 139, to: 172, r: 0.0562, x: 0.2248}
+  - {from: 139, to: 182, transformer: true, r: 0.0003, x: 0.0131}
+  - {from: 139, to: 7139, transformer: true, r: 0, x: 0.0167}
+  - {from: 140, to: 141, r: 0.012, x: 0.0836}
+  - {from: 140, to: 142, r: 0.0152, x: 0.1132}
+  - {from: 140, to: 145, r: 0.0468, x: 0.3369}
+  - {from: 140, to: 146, r: 0.043, x: 0.3031}
+  - {from: 140, to: 147, r: 0.0489, x: 0.3492}
+  - {from: 140, to: 182, r: 0.0013, x: 0.0089}
+  - {from: 141, to: 146, r: 0.0291, x: 0.2267}
+  - {from: 141, to: 174, transformer: true, r: 0.0024, x: 0.0603}
+  - {from: 142, to: 143, r: 0.006, x: 0.057}
+  - {from: 142, to: 175, transformer: true, r: 0.0024, x: 0.0498}
+  - {from: 143, to: 144, transformer: true, r: 0, x: 0.0833}
+  - {from: 143, to: 145, r: 0.0075, x: 0.0773}
+  - {from: 143, to: 148, transformer: true, r: 0.0013, x: 0.0371}
+  - {from: 143, to: 149, r: 0.0127, x: 0.0909}
+  - {from: 145, to: 146, r: 0.0085, x: 0.0588}
+  - {from: 145, to: 149, r: 0.0218, x: 0.1511}
+  - {from: 145, to: 180, transformer: true, r: 0.0005, x: 0.0182}
+  - {from: 146, to: 147, r: 0.0073, x: 0.0504}
+  - {from: 148, to: 178, transformer: true, r: 0.0523, x: 0.1526}
+  - {from: 148, to: 179, transformer: true, r: 0.1371, x: 0.3919}
+  - {from: 151, to: 170, transformer: true, r: 0.001, x: 0.0392}
+  - {from: 152, to: 153, r: 0.0137, x: 0.0957}
+  - {from: 153, to: 161, r: 0.0055, x: 0.0288}
+  - {from: 153, to: 183, transformer: true, r: 0.0027, x: 0.0639}
+  - {from: 154, to: 156, r: 0.1746, x: 0.3161}
+  - {from: 154, to: 183, r: 0.0804, x: 0.3054}
+  - {from: 155, to: 156, transformer: true, r: 0.0008, x: 0.0256}
+  - {from: 155, to: 161, r: 0.011, x: 0.0568}
+  - {from: 155, to: 164, transformer: true, r: 0.0009, x: 0.0231}
+  - {from: 157, to: 159, r: 0.0008, x: 0.0098}
+  - {from: 158, to: 159, r: 0.0029, x: 0.0285}
+  - {from: 158, to: 160, r: 0.0066, x: 0.0448}
+  - {from: 162, to: 164, r: 0.0024, x: 0.0326}
+  - {from: 162, to: 165, r: 0.0018, x: 0.0245}
+  - {from: 163, to: 164, r: 0.0044, x: 0.0514}
+  - {from: 165, to: 166, r: 0.0002, x: 0.0123}
+  - {from: 166, to: 7166, transformer: true, r: 0, x: 0.0154}
+  - {from: 167, to: 169, r: 0.0018, x: 0.0178}
+  - {from: 172, to: 173, r: 0.0669, x: 0.4843}
+  - {from: 172, to: 174, r: 0.0558, x: 0.221}
+  - {from: 173, to: 174, r: 0.0807, x: 0.3331}
+  - {from: 173, to: 175, r: 0.0739, x: 0.3071}
+  - {from: 173, to: 176, r: 0.1799, x: 0.5017}
+  - {from: 175, to: 176, r: 0.0904, x: 0.3626}
+  - {from: 175, to: 179, r: 0.077, x: 0.3092}
+  - {from: 176, to: 177, r: 0.0251, x: 0.0829}
+  - {from: 177, to: 178, r: 0.0222, x: 0.0847}
+  - {from: 178, to: 179, r: 0.0498, x: 0.1855}
+  - {from: 178, to: 180, r: 0.0061, x: 0.029}
+  - {from: 181, to: 187, r: 0.0004, x: 0.0083}
+  - {from: 184, to: 185, r: 0.0025, x: 0.0245}
+  - {from: 186, to: 188, r: 0.0007, x: 0.0086}
+  - {from: 187, to: 188, r: 0.0007, x: 0.0086}
+  - {from: 189, to: 208, r: 0.033, x: 0.095}
+  - {from: 189, to: 209, r: 0.046, x: 0.069}
+  - {from: 189, to: 210, transformer: true, r: 0, x: 0.252}
+  - {from: 190, to: 229, transformer: true, r: 0, x: 0.0626}
+  - {from: 190, to: 231, r: 0.0004, x: 0.0022}
+  - {from: 190, to: 240, transformer: true, r: 0, x: 0.0275}
+  - {from: 191, to: 192, r: 0.003, x: 0.048}
+  - {from: 191, to: 225, r: 0.001, x: 0.061}
+  - {from: 192, to: 225, r: 0.002, x: 0.009}
+  - {from: 193, to: 196, transformer: true, r: 0, x: 0.237}
+  - {from: 193, to: 205, r: 0.045, x: 0.063}
+  - {from: 193, to: 208, r: 0.048, x: 0.127}
+  - {from: 194, to: 219, r: 0.0031, x: 0.0286}
+  - {from: 194, to: 664, r: 0.0024, x: 0.0355}
+  - {from: 195, to: 212, transformer: true, r: 0.0008, x: 0.0366}
+  - {from: 195, to: 219, r: 0.0031, x: 0.0286}
+  - {from: 196, to: 197, r: 0.014, x: 0.04}
+  - {from: 196, to: 210, r: 0.03, x: 0.081}
+  - {from: 196, to: 2040, transformer: true, r: 0.0001, x: 0.02}
+  - {from: 197, to: 198, r: 0.01, x: 0.06}
+  - {from: 197, to: 211, r: 0.015, x: 0.04}
+  - {from: 198, to: 202, transformer: true, r: 0.332, x: 0.688}
+  - {from: 198, to: 203, r: 0.009, x: 0.046}
+  - {from: 198, to: 209, transformer: true, r: 0.026, x: 0.211}
+  - {from: 198, to: 210, r: 0.02, x: 0.073}
+  - {from: 198, to: 211, r: 0.034, x: 0.109}
+  - {from: 199, to: 200, r: 0.076, x: 0.135}
+  - {from: 199, to: 210, r: 0.04, x: 0.102}
+  - {from: 200, to: 210, r: 0.081, x: 0.128}
+  - {from: 200, to: 248, transformer: true, r: 0, x: 0.22}
+  - {from: 201, to: 204, r: 0.124, x: 0.183}
+  - {from: 202, to: 211, transformer: true, r: 0, x: 0.128}
+  - {from: 203, to: 211, r: 0.01, x: 0.059}
+  - {from: 204, to: 205, r: 0.046, x: 0.068}
+  - {from: 204, to: 2040, transformer: true, r: 0.02, x: 0.204}
+  - {from: 205, to: 206, r: 0.302, x: 0.446}
+  - {from: 206, to: 207, r: 0.073, x: 0.093}
+  - {from: 206, to: 208, r: 0.24, x: 0.421}
+  - {from: 211, to: 212, transformer: true, r: 0.003, x: 0.0122}
+  - {from: 212, to: 215, r: 0.0139, x: 0.0778}
+  - {from: 213, to: 214, transformer: true, r: 0.0025, x: 0.038}
+  - {from: 214, to: 215, r: 0.0017, x: 0.0185}
+  - {from: 214, to: 242, r: 0.0015, x: 0.0108}
+  - {from: 215, to: 216, r: 0.0045, x: 0.0249}
+  - {from: 216, to: 217, r: 0.004, x: 0.0497}
+  - {from: 217, to: 218, r: 0, x: 0.0456}
+  - {from: 217, to: 219, transformer: true, r: 0.0005, x: 0.0177}
+  - {from: 217, to: 220, r: 0.0027, x: 0.0395}
+  - {from: 218, to: 219, transformer: true, r: 0.001, x: 0.0354}
+  - {from: 218, to: 220, r: 0.0037, x: 0.0484}
+  - {from: 219, to: 237, r: 0.0003, x: 0.0018}
+  - {from: 220, to: 221, r: 0.001, x: 0.0295}
+  - {from: 220, to: 238, r: 0.0016, x: 0.0046}
+  - {from: 221, to: 223, r: 0.0003, x: 0.0013}
+  - {from: 222, to: 237, transformer: true, r: 0.0014, x: 0.0514}
+  - {from: 223, to: 224, transformer: true, r: 0.0012, x: 0.0195}
+  - {from: 224, to: 225, r: 0.01, x: 0.064}
+  - {from: 224, to: 226, r: 0.0019, x: 0.0081}
+  - {from: 226, to: 231, transformer: true, r: 0.0005, x: 0.0212}
+  - {from: 227, to: 231, transformer: true, r: 0.0009, x: 0.0472}
+  - {from: 228, to: 229, r: 0.0019, x: 0.0087}
+  - {from: 228, to: 231, transformer: true, r: 0.0026, x: 0.0917}
+  - {from: 228, to: 234, r: 0.0013, x: 0.0288}
+  - {from: 229, to: 230, transformer: true, r: 0.001, x: 0.0332}
+  - {from: 231, to: 232, transformer: true, r: 0.0002, x: 0.0069}
+  - {from: 231, to: 237, r: 0.0001, x: 0.0006}
+  - {from: 232, to: 233, transformer: true, r: 0.0017, x: 0.0485}
+  - {from: 234, to: 235, r: 0.0002, x: 0.0259}
+  - {from: 234, to: 236, transformer: true, r: 0.0005, x: 0.016}
+  - {from: 234, to: 237, transformer: true, r: 0.0006, x: 0.0272}
+  - {from: 235, to: 238, r: 0.0002, x: 0.0006}
+  - {from: 237, to: 241, transformer: true, r: 0.0005, x: 0.0154}
+  - {from: 238, to: 239, transformer: true, r: 0.0005, x: 0.016}
+  - {from: 240, to: 281, r: 0.0003, x: 0.0043}
+  - {from: 242, to: 245, transformer: true, r: 0.0082, x: 0.0851}
+  - {from: 242, to: 247, transformer: true, r: 0.0112, x: 0.0723}
+  - {from: 243, to: 244, r: 0.0127, x: 0.0355}
+  - {from: 243, to: 245, r: 0.0326, x: 0.1804}
+  - {from: 244, to: 246, r: 0.0195, x: 0.0551}
+  - {from: 245, to: 246, r: 0.0157, x: 0.0732}
+  - {from: 245, to: 247, r: 0.036, x: 0.2119}
+  - {from: 246, to: 247, r: 0.0268, x: 0.1285}
+  - {from: 247, to: 248, r: 0.0428, x: 0.1215}
+  - {from: 248, to: 249, r: 0.0351, x: 0.1004}
+  - {from: 249, to: 250, r: 0.0616, x: 0.1857}
+  - {from: 9001, to: 9005, r: 0.0008, x: 0.00348}
+  - {from: 9001, to: 9006, transformer: true, r: 0.02439, x: 0.43682}
+  - {from: 9001, to: 9012, transformer: true, r: 0.03624, x: 0.64898}
+  - {from: 9002, to: 9012, circuits: 2, r: 0.07622, x: 0.43286}
+  - {from: 9002, to: 9021, r: 0.0537, x: 0.07026}
+  - {from: 9002, to: 9024, transformer: true, r: 0.50748, x: 3.2202}
+  - {from: 9003, to: 9006, circuits: 2, r: 0.11118, x: 0.49332}
+  - {from: 9003, to: 9007, r: 0.0558, x: 0.24666}
+  - {from: 9003, to: 9031, transformer: true, r: 0.73633, x: 4.6724}
+  - {from: 9003, to: 9032, transformer: true, r: 0.76978, x: 4.8846}
+  - {from: 9003, to: 9033, transformer: true, r: 0.75732, x: 4.8056}
+  - {from: 9003, to: 9034, transformer: true, r: 0.13006, x: 1.3912}
+  - {from: 9003, to: 9035, transformer: true, r: 0.54484, x: 3.4572}
+  - {from: 9003, to: 9036, transformer: true, r: 0.15426, x: 1.6729}
+  - {from: 9003, to: 9037, transformer: true, r: 0.3849, x: 2.5712}
+  - {from: 9003, to: 9038, transformer: true, r: 0.4412, x: 2.9668}
+  - {from: 9003, to: 9044, r: 0.07378, x: 0.06352}
+  - {from: 9004, to: 9041, transformer: true, r: 0.36614, x: 2.456}
+  - {from: 9004, to: 9042, transformer: true, r: 1.0593, x: 5.4536}
+  - {from: 9004, to: 9043, transformer: true, r: 0.1567, x: 1.6994}
+  - {from: 9004, to: 9044, r: 0.03832, x: 0.02894}
+  - {from: 9005, to: 9051, transformer: true, r: 0.01578, x: 0.37486}
+  - {from: 9005, to: 9052, transformer: true, r: 0.01578, x: 0.37486}
+  - {from: 9005, to: 9053, transformer: true, r: 0.01602, x: 0.38046}
+  - {from: 9005, to: 9054, transformer: true, r: 0, x: 0.152}
+  - {from: 9005, to: 9055, transformer: true, r: 0, x: 0.8}
+  - {from: 9006, to: 9007, r: 0.05558, x: 0.24666}
+  - {from: 9007, to: 9071, transformer: true, r: 0.4412, x: 2.9668}
+  - {from: 9007, to: 9072, transformer: true, r: 0.30792, x: 2.057}
+  - {from: 9012, to: 9121, r: 0.23552, x: 0.99036}
+  - {from: 9021, to: 9022, transformer: true, r: 0.44364, x: 2.8152}
+  - {from: 9021, to: 9023, r: 1.1068, x: 0.95278}
+  - {from: 9023, to: 9025, transformer: true, r: 0.66688, x: 3.944}
+  - {from: 9023, to: 9026, transformer: true, r: 0.6113, x: 3.6152}
+  - {from: 9053, to: 9533, transformer: true, r: 0, x: 0.75}

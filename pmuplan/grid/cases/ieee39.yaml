@@ -1,4 +1,4 @@
-# The IEEE 39-bus test system: topology and tags only.
+# The IEEE 39-bus test system: topology, tags, generation and series impedances.
 # Adapted from pglib_opf_case39_epri.m in the IEEE PES Power Grid Library (pglib-opf v23.07),
 # https://github.com/power-grid-lib/pglib-opf
 # Copyright (c) 1989 The Institute of Electrical and Electronics Engineers (IEEE).
@@ -33,60 +33,60 @@ buses:
   - {id: 27, kv: 345, area: 2, tags: [load]}
   - {id: 28, kv: 345, area: 3, tags: [load]}
   - {id: 29, kv: 345, area: 3, substation: 29, tags: [load]}
-  - {id: 30, kv: 345, area: 2, substation: 2, tags: [generator]}
-  - {id: 31, kv: 345, area: 1, substation: 6, tags: [generator, load]}
-  - {id: 32, kv: 345, area: 1, substation: 10, tags: [generator]}
-  - {id: 33, kv: 345, area: 3, substation: 19, tags: [generator]}
-  - {id: 34, kv: 345, area: 3, substation: 19, tags: [generator]}
-  - {id: 35, kv: 345, area: 3, substation: 22, tags: [generator]}
-  - {id: 36, kv: 345, area: 3, tags: [generator]}
-  - {id: 37, kv: 345, area: 2, substation: 25, tags: [generator]}
-  - {id: 38, kv: 345, area: 3, substation: 29, tags: [generator]}
-  - {id: 39, kv: 345, area: 1, tags: [generator, load]}
+  - {id: 30, kv: 345, area: 2, substation: 2, mw: 1040, tags: [generator]}
+  - {id: 31, kv: 345, area: 1, substation: 6, mw: 646, tags: [generator, load]}
+  - {id: 32, kv: 345, area: 1, substation: 10, mw: 725, tags: [generator]}
+  - {id: 33, kv: 345, area: 3, substation: 19, mw: 652, tags: [generator]}
+  - {id: 34, kv: 345, area: 3, substation: 19, mw: 508, tags: [generator]}
+  - {id: 35, kv: 345, area: 3, substation: 22, mw: 687, tags: [generator]}
+  - {id: 36, kv: 345, area: 3, mw: 580, tags: [generator]}
+  - {id: 37, kv: 345, area: 2, substation: 25, mw: 564, tags: [generator]}
+  - {id: 38, kv: 345, area: 3, substation: 29, mw: 865, tags: [generator]}
+  - {id: 39, kv: 345, area: 1, mw: 1100, tags: [generator, load]}
 lines:
-  - [1, 2]
-  - [1, 39]
-  - [2, 3]
-  - [2, 25]
-  - [2, 30]
-  - [3, 4]
-  - [3, 18]
-  - [4, 5]
-  - [4, 14]
-  - [5, 6]
-  - [5, 8]
-  - [6, 7]
-  - [6, 11]
-  - [6, 31]
-  - [7, 8]
-  - [8, 9]
-  - [9, 39]
-  - [10, 11]
-  - [10, 13]
-  - [10, 32]
-  - [11, 12]
-  - [12, 13]
-  - [13, 14]
-  - [14, 15]
-  - [15, 16]
-  - [16, 17]
-  - [16, 19]
-  - [16, 21]
-  - [16, 24]
-  - [17, 18]
-  - [17, 27]
-  - [19, 20]
-  - [19, 33]
-  - [20, 34]
-  - [21, 22]
-  - [22, 23]
-  - [22, 35]
-  - [23, 24]
-  - [23, 36]
-  - [25, 26]
-  - [25, 37]
-  - [26, 27]
-  - [26, 28]
-  - [26, 29]
-  - [28, 29]
-  - [29, 38]
+  - {from: 1, to: 2, r: 0.0035, x: 0.0411}
+  - {from: 1, to: 39, r: 0.001, x: 0.025}
+  - {from: 2, to: 3, r: 0.0013, x: 0.0151}
+  - {from: 2, to: 25, r: 0.007, x: 0.0086}
+  - {from: 2, to: 30, transformer: true, r: 0, x: 0.0181}
+  - {from: 3, to: 4, r: 0.0013, x: 0.0213}
+  - {from: 3, to: 18, r: 0.0011, x: 0.0133}
+  - {from: 4, to: 5, r: 0.0008, x: 0.0128}
+  - {from: 4, to: 14, r: 0.0008, x: 0.0129}
+  - {from: 5, to: 6, r: 0.0002, x: 0.0026}
+  - {from: 5, to: 8, r: 0.0008, x: 0.0112}
+  - {from: 6, to: 7, r: 0.0006, x: 0.0092}
+  - {from: 6, to: 11, r: 0.0007, x: 0.0082}
+  - {from: 6, to: 31, transformer: true, r: 0, x: 0.025}
+  - {from: 7, to: 8, r: 0.0004, x: 0.0046}
+  - {from: 8, to: 9, r: 0.0023, x: 0.0363}
+  - {from: 9, to: 39, r: 0.001, x: 0.025}
+  - {from: 10, to: 11, r: 0.0004, x: 0.0043}
+  - {from: 10, to: 13, r: 0.0004, x: 0.0043}
+  - {from: 10, to: 32, transformer: true, r: 0, x: 0.02}
+  - {from: 11, to: 12, transformer: true, r: 0.0016, x: 0.0435}
+  - {from: 12, to: 13, transformer: true, r: 0.0016, x: 0.0435}
+  - {from: 13, to: 14, r: 0.0009, x: 0.0101}
+  - {from: 14, to: 15, r: 0.0018, x: 0.0217}
+  - {from: 15, to: 16, r: 0.0009, x: 0.0094}
+  - {from: 16, to: 17, r: 0.0007, x: 0.0089}
+  - {from: 16, to: 19, r: 0.0016, x: 0.0195}
+  - {from: 16, to: 21, r: 0.0008, x: 0.0135}
+  - {from: 16, to: 24, r: 0.0003, x: 0.0059}
+  - {from: 17, to: 18, r: 0.0007, x: 0.0082}
+  - {from: 17, to: 27, r: 0.0013, x: 0.0173}
+  - {from: 19, to: 20, transformer: true, r: 0.0007, x: 0.0138}
+  - {from: 19, to: 33, transformer: true, r: 0.0007, x: 0.0142}
+  - {from: 20, to: 34, transformer: true, r: 0.0009, x: 0.018}
+  - {from: 21, to: 22, r: 0.0008, x: 0.014}
+  - {from: 22, to: 23, r: 0.0006, x: 0.0096}
+  - {from: 22, to: 35, transformer: true, r: 0, x: 0.0143}
+  - {from: 23, to: 24, r: 0.0022, x: 0.035}
+  - {from: 23, to: 36, r: 0.0005, x: 0.0272}
+  - {from: 25, to: 26, r: 0.0032, x: 0.0323}
+  - {from: 25, to: 37, transformer: true, r: 0.0006, x: 0.0232}
+  - {from: 26, to: 27, r: 0.0014, x: 0.0147}
+  - {from: 26, to: 28, r: 0.0043, x: 0.0474}
+  - {from: 26, to: 29, r: 0.0057, x: 0.0625}
+  - {from: 28, to: 29, r: 0.0014, x: 0.0151}
+  - {from: 29, to: 38, transformer: true, r: 0.0008, x: 0.0156}

@@ -1,22 +1,22 @@
-# The IEEE 57-bus test system: topology and tags only.
+# The IEEE 57-bus test system: topology, tags, generation and series impedances.
 # Adapted from pglib_opf_case57_ieee.m in the IEEE PES Power Grid Library (pglib-opf v23.07),
 # https://github.com/power-grid-lib/pglib-opf
 # Copyright (c) 1999 Richard D. Christie, University of Washington.
 # Licensed under CC BY 4.0, https://creativecommons.org/licenses/by/4.0/
 # The source's voltages are placeholders, and are left out.
 buses:
-  - {id: 1, area: 1, tags: [generator, load]}
-  - {id: 2, area: 1, tags: [generator, load]}
-  - {id: 3, area: 1, tags: [generator, load]}
+  - {id: 1, area: 1, mw: 245, tags: [generator, load]}
+  - {id: 2, area: 1, mw: 0, tags: [generator, load]}
+  - {id: 3, area: 1, mw: 60, tags: [generator, load]}
   - {id: 4, area: 1, substation: 4, tags: [zero-injection]}
   - {id: 5, area: 1, tags: [load]}
-  - {id: 6, area: 1, tags: [generator, load]}
+  - {id: 6, area: 1, mw: 0, tags: [generator, load]}
   - {id: 7, area: 1, substation: 7, tags: [zero-injection]}
-  - {id: 8, area: 1, tags: [generator, load]}
-  - {id: 9, area: 1, substation: 9, tags: [generator, load]}
+  - {id: 8, area: 1, mw: 1159, tags: [generator, load]}
+  - {id: 9, area: 1, substation: 9, mw: 0, tags: [generator, load]}
   - {id: 10, area: 1, substation: 10, tags: [load]}
   - {id: 11, area: 1, substation: 11, tags: [zero-injection]}
-  - {id: 12, area: 1, tags: [generator, load]}
+  - {id: 12, area: 1, mw: 519, tags: [generator, load]}
   - {id: 13, area: 1, substation: 13, tags: [load]}
   - {id: 14, area: 1, substation: 14, tags: [load]}
   - {id: 15, area: 1, substation: 15, tags: [load]}
@@ -63,81 +63,81 @@ buses:
   - {id: 56, area: 1, substation: 40, tags: [load]}
   - {id: 57, area: 1, substation: 39, tags: [load]}
 lines:
-  - [1, 2]
-  - [1, 15]
-  - [1, 16]
-  - [1, 17]
-  - [2, 3]
-  - [3, 4]
-  - [3, 15]
-  - [4, 5]
-  - [4, 6]
-  - {from: 4, to: 18, circuits: 2}
-  - [5, 6]
-  - [6, 7]
-  - [6, 8]
-  - [7, 8]
-  - [7, 29]
-  - [8, 9]
-  - [9, 10]
-  - [9, 11]
-  - [9, 12]
-  - [9, 13]
-  - [9, 55]
-  - [10, 12]
-  - [10, 51]
-  - [11, 13]
-  - [11, 41]
-  - [11, 43]
-  - [12, 13]
-  - [12, 16]
-  - [12, 17]
-  - [13, 14]
-  - [13, 15]
-  - [13, 49]
-  - [14, 15]
-  - [14, 46]
-  - [15, 45]
-  - [18, 19]
-  - [19, 20]
-  - [20, 21]
-  - [21, 22]
-  - [22, 23]
-  - [22, 38]
-  - [23, 24]
-  - {from: 24, to: 25, circuits: 2}
-  - [24, 26]
-  - [25, 30]
-  - [26, 27]
-  - [27, 28]
-  - [28, 29]
-  - [29, 52]
-  - [30, 31]
-  - [31, 32]
-  - [32, 33]
-  - [32, 34]
-  - [34, 35]
-  - [35, 36]
-  - [36, 37]
-  - [36, 40]
-  - [37, 38]
-  - [37, 39]
-  - [38, 44]
-  - [38, 48]
-  - [38, 49]
-  - [39, 57]
-  - [40, 56]
-  - [41, 42]
-  - [41, 43]
-  - [41, 56]
-  - [42, 56]
-  - [44, 45]
-  - [46, 47]
-  - [47, 48]
-  - [48, 49]
-  - [49, 50]
-  - [50, 51]
-  - [52, 53]
-  - [53, 54]
-  - [54, 55]
-  - [56, 57]
+  - {from: 1, to: 2, r: 0.0083, x: 0.028}
+  - {from: 1, to: 15, r: 0.0178, x: 0.091}
+  - {from: 1, to: 16, r: 0.0454, x: 0.206}
+  - {from: 1, to: 17, r: 0.0238, x: 0.108}
+  - {from: 2, to: 3, r: 0.0298, x: 0.085}
+  - {from: 3, to: 4, r: 0.0112, x: 0.0366}
+  - {from: 3, to: 15, r: 0.0162, x: 0.053}
+  - {from: 4, to: 5, r: 0.0625, x: 0.132}
+  - {from: 4, to: 6, r: 0.043, x: 0.148}
+  - {from: 4, to: 18, circuits: 2, transformer: true, r: 0, x: [0.555, 0.43]}
+  - {from: 5, to: 6, r: 0.0302, x: 0.0641}
+  - {from: 6, to: 7, r: 0.02, x: 0.102}
+  - {from: 6, to: 8, r: 0.0339, x: 0.173}
+  - {from: 7, to: 8, r: 0.0139, x: 0.0712}
+  - {from: 7, to: 29, transformer: true, r: 0, x: 0.0648}
+  - {from: 8, to: 9, r: 0.0099, x: 0.0505}
+  - {from: 9, to: 10, r: 0.0369, x: 0.1679}
+  - {from: 9, to: 11, r: 0.0258, x: 0.0848}
+  - {from: 9, to: 12, r: 0.0648, x: 0.295}
+  - {from: 9, to: 13, r: 0.0481, x: 0.158}
+  - {from: 9, to: 55, transformer: true, r: 0, x: 0.1205}
+  - {from: 10, to: 12, r: 0.0277, x: 0.1262}
+  - {from: 10, to: 51, transformer: true, r: 0, x: 0.0712}
+  - {from: 11, to: 13, r: 0.0223, x: 0.0732}
+  - {from: 11, to: 41, transformer: true, r: 0, x: 0.749}
+  - {from: 11, to: 43, transformer: true, r: 0, x: 0.153}
+  - {from: 12, to: 13, r: 0.0178, x: 0.058}
+  - {from: 12, to: 16, r: 0.018, x: 0.0813}
+  - {from: 12, to: 17, r: 0.0397, x: 0.179}
+  - {from: 13, to: 14, r: 0.0132, x: 0.0434}
+  - {from: 13, to: 15, r: 0.0269, x: 0.0869}
+  - {from: 13, to: 49, transformer: true, r: 0, x: 0.191}
+  - {from: 14, to: 15, r: 0.0171, x: 0.0547}
+  - {from: 14, to: 46, transformer: true, r: 0, x: 0.0735}
+  - {from: 15, to: 45, transformer: true, r: 0, x: 0.1042}
+  - {from: 18, to: 19, r: 0.461, x: 0.685}
+  - {from: 19, to: 20, r: 0.283, x: 0.434}
+  - {from: 20, to: 21, transformer: true, r: 0, x: 0.7767}
+  - {from: 21, to: 22, r: 0.0736, x: 0.117}
+  - {from: 22, to: 23, r: 0.0099, x: 0.0152}
+  - {from: 22, to: 38, r: 0.0192, x: 0.0295}
+  - {from: 23, to: 24, r: 0.166, x: 0.256}
+  - {from: 24, to: 25, circuits: 2, transformer: true, r: 0, x: [1.182, 1.23]}
+  - {from: 24, to: 26, transformer: true, r: 0, x: 0.0473}
+  - {from: 25, to: 30, r: 0.135, x: 0.202}
+  - {from: 26, to: 27, r: 0.165, x: 0.254}
+  - {from: 27, to: 28, r: 0.0618, x: 0.0954}
+  - {from: 28, to: 29, r: 0.0418, x: 0.0587}
+  - {from: 29, to: 52, r: 0.1442, x: 0.187}
+  - {from: 30, to: 31, r: 0.326, x: 0.497}
+  - {from: 31, to: 32, r: 0.507, x: 0.755}
+  - {from: 32, to: 33, r: 0.0392, x: 0.036}
+  - {from: 32, to: 34, transformer: true, r: 0, x: 0.953}
+  - {from: 34, to: 35, r: 0.052, x: 0.078}
+  - {from: 35, to: 36, r: 0.043, x: 0.0537}
+  - {from: 36, to: 37, r: 0.029, x: 0.0366}
+  - {from: 36, to: 40, r: 0.03, x: 0.0466}
+  - {from: 37, to: 38, r: 0.0651, x: 0.1009}
+  - {from: 37, to: 39, r: 0.0239, x: 0.0379}
+  - {from: 38, to: 44, r: 0.0289, x: 0.0585}
+  - {from: 38, to: 48, r: 0.0312, x: 0.0482}
+  - {from: 38, to: 49, r: 0.115, x: 0.177}
+  - {from: 39, to: 57, transformer: true, r: 0, x: 1.355}
+  - {from: 40, to: 56, transformer: true, r: 0, x: 1.195}
+  - {from: 41, to: 42, r: 0.207, x: 0.352}
+  - {from: 41, to: 43, r: 0, x: 0.412}
+  - {from: 41, to: 56, r: 0.553, x: 0.549}
+  - {from: 42, to: 56, r: 0.2125, x: 0.354}
+  - {from: 44, to: 45, r: 0.0624, x: 0.1242}
+  - {from: 46, to: 47, r: 0.023, x: 0.068}
+  - {from: 47, to: 48, r: 0.0182, x: 0.0233}
+  - {from: 48, to: 49, r: 0.0834, x: 0.129}
+  - {from: 49, to: 50, r: 0.0801, x: 0.128}
+  - {from: 50, to: 51, r: 0.1386, x: 0.22}
+  - {from: 52, to: 53, r: 0.0762, x: 0.0984}
+  - {from: 53, to: 54, r: 0.1878, x: 0.232}
+  - {from: 54, to: 55, r: 0.1732, x: 0.2265}
+  - {from: 56, to: 57, r: 0.174, x: 0.26}

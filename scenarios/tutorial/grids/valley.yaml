@@ -1,5 +1,7 @@
 # yaml-language-server: $schema=../../../schemas/grid.schema.json
 # The tutorial's grid. It is model-written, and no real place.
+# The impedances are model-written too: typical ohms for each km of a route
+# a fifth longer than the straight line, and typical transformers.
 buses:
   - {id: 401, name: Alder 400, kv: 400, area: Hills, substation: Alder, lat: 47.60, lon: 3.00}
   - {id: 402, name: Birch 400, kv: 400, area: Hills, substation: Birch, lat: 47.70, lon: 4.10}
@@ -16,22 +18,22 @@ buses:
   - {id: 110, name: Juniper, kv: 110, area: Plain, substation: Juniper, lat: 46.45, lon: 4.30}
   - {id: 111, name: Larch, kv: 110, area: Plain, substation: Larch, lat: 46.60, lon: 4.85}
 lines:
-  - {from: 401, to: 402, circuits: 2}
-  - [402, 403]
-  - [403, 404]
-  - [401, 404]
-  - [401, 101]
-  - [403, 103]
-  - [404, 104]
-  - [101, 105]
-  - [101, 106]
-  - [105, 107]
-  - [106, 107]
-  - [107, 103]
-  - [103, 108]
-  - [103, 110]
-  - [103, 111]
-  - [104, 108]
-  - [104, 109]
-  - [108, 109]
-  - [108, 110]
+  - {from: 401, to: 402, circuits: 2, ckt: [1, 2], r: 0.0019, x: 0.0187}
+  - {from: 402, to: 403, r: 0.002, x: 0.0199}
+  - {from: 403, to: 404, r: 0.0024, x: 0.024}
+  - {from: 401, to: 404, r: 0.0019, x: 0.0188}
+  - {from: 401, to: 101, transformer: true, r: 0.00093, x: 0.0467}
+  - {from: 403, to: 103, transformer: true, r: 0.00093, x: 0.0467}
+  - {from: 404, to: 104, transformer: true, r: 0.00093, x: 0.0467}
+  - {from: 101, to: 105, r: 0.049, x: 0.16}
+  - {from: 101, to: 106, r: 0.04, x: 0.129}
+  - {from: 105, to: 107, r: 0.04, x: 0.13}
+  - {from: 106, to: 107, r: 0.054, x: 0.176}
+  - {from: 107, to: 103, r: 0.064, x: 0.207}
+  - {from: 103, to: 108, r: 0.057, x: 0.187}
+  - {from: 103, to: 110, r: 0.053, x: 0.171}
+  - {from: 103, to: 111, r: 0.05, x: 0.163}
+  - {from: 104, to: 108, r: 0.06, x: 0.195}
+  - {from: 104, to: 109, r: 0.041, x: 0.134}
+  - {from: 108, to: 109, r: 0.049, x: 0.158}
+  - {from: 108, to: 110, r: 0.049, x: 0.158}
