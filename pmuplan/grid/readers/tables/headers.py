@@ -61,9 +61,13 @@ _HEADERS = {
     ),
     "from name": "frombusname fromname busnamefrom",
     "to name": "tobusname toname busnameto",
-    "circuit id": "circuitid cktid ckt linecircuit circuit",
+    "ckt": "circuitid cktid ckt linecircuit circuit",
     "device": "branchdevicetype devicetype branchtype",
-    "transformer": "xfrmr isxf linexfmr",
+    "transformer": "transformer istransformer xfrmr isxf linexfmr",
+    "circuit name": "linename branchname circuitname name 线路名称 名称",
+    "r": "r rpu brr liner resistance resistancepu 电阻 rohm rohms rω resistanceohm",
+    "x": "x xpu brx linex reactance reactancepu 电抗 xohm xohms xω reactanceohm",
+    "mw": "pmax pmaxmw maxmw maxpmw genmwmax genmaxmw mwmax pnom capacitymw 装机容量 mw",
     "third": "mvbus kbus tertiarybus 中压侧 中压侧母线",
     "circuits": (
         "circuits numparallel parallel numberofcircuits noofcircuits numcircuits ncircuits "
@@ -134,7 +138,8 @@ def find_columns(
             columns[field] = exact.index(title.strip().casefold())
         elif simplified(title) and simplified(title) in positions:
             columns[field] = positions[simplified(title)]
-    claimed = set(columns.values())
+    # `x` is a line's reactance, and still a bus's longitude.
+    claimed = {position for field, position in columns.items() if field != "x"}
     for field, titles in known.items():
         # `bus1` starts a line beside `bus2`, but ends one beside `bus0`.
         titles = ["bus1", *titles] if field == "to" and "bus0" in positions else titles

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container
+from collections.abc import Callable, Container
 from pathlib import Path
 
 from pmuplan.diagnostics import Problems, quote
@@ -65,7 +65,12 @@ def add_bus_injections(draft: Draft, bus: str, cells: Cells, powers: list[int]) 
 
 
 def add_devices(
-    draft: Draft, found: Sorted, names: BusNames, left_out: Container[str], problems: Problems
+    draft: Draft,
+    found: Sorted,
+    names: BusNames,
+    left_out: Container[str],
+    problems: Problems,
+    add_size: Callable[[str, Cells], None],
 ) -> None:
     """`left_out` has the buses that the file lists but the draft does not."""
     for kind, injection in _INJECTIONS.items():
@@ -78,6 +83,8 @@ def add_devices(
                     continue
                 if bus := names.find(typed):
                     draft.inject(injection, bus)
+                    if injection == Injection.GENERATOR:
+                        add_size(bus, cells)
                 elif buses := names.candidates(typed):
                     draft.unaccounted(f"{kind} at a name that buses share", *buses)
                 elif not is_total_label(typed):

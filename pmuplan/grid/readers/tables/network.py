@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from math import nan
 
 from pmuplan.diagnostics import InputError, Place, Problems, quote, refuse, some
 from pmuplan.grid.draft import Draft, Injection
@@ -26,8 +27,11 @@ from pmuplan.grid.readers.tables.headers import (
     find_columns,
 )
 from pmuplan.grid.readers.tables.implied_buses import add_implied_buses
+from pmuplan.grid.readers.tables.parallel import add_circuits
+from pmuplan.grid.readers.tables.ratings import ANDES, PYPSA, Ratings
 from pmuplan.grid.readers.tables.sorting import FACTS, JOINING, sort_tables
 from pmuplan.grid.readers.tables.statuses import with_one_status
+from pmuplan.grid.readers.values import figure
 
 _SYNONYMS = {"bus": "id", "in_service": "status"}
 _SWITCH = re.compile(r"(?:circuit )?breaker|(?:load break |ground )?disconnect(?:or)?|switch|fuse")
@@ -87,6 +91,9 @@ class _Reader:
                 )
             elif "status" not in origin.columns:
                 tables[:] = map(with_one_status, tables)
+        tool = PYPSA if is_pypsa else ANDES if self._found.format == ANDES else None
+        self._ratings = Ratings(sheets, tool, origin.columns, origin.problems)
+        self._sized: set[str] = set()  # buses whose own row gives their generation
         self._year = pypsa_rules.first_period(sheets)
         self._cells: list[Cells] = []
         format = origin.format or self._found.format
@@ -109,7 +116,7 @@ class _Reader:
                     for row, cells in self._rows(table)
                     if not totals.is_total_of_circuits(cells, uses, problems)
                 ]
-                if table.has("circuit id") and kind not in (DC_LINKS, PROCESSES):
+                if table.has("ckt") and kind not in (DC_LINKS, PROCESSES):
                     rows = standing(draft, rows, self._listing)
                 for row, cells in rows:
                     self._add_link(kind, row, cells)
@@ -119,7 +126,9 @@ class _Reader:
             unused = set(self._ends_in(*JOINING)) - set(draft.buses.ids)
             self._left_out = dict.fromkeys(unused, "out of service")
         draft.tells_injections = injections.tells_injections(self._found)
-        injections.add_devices(draft, self._found, self._names, self._left_out, problems)
+        injections.add_devices(
+            draft, self._found, self._names, self._left_out, problems, self._add_size
+        )
         for name in self._origin.unopened:
             draft.unaccounted_anywhere(f"the unread file {quote(name)}")
         grid = draft.finish(problems)
@@ -174,7 +183,7 @@ class _Reader:
     def _listing(self, numbered: tuple[int, Cells]) -> Listing:
         row, cells = numbered
         ends = [self._bus(cells.text(end)) for end in ("from", "to", "third")]
-        return Listing(ends, cells.text("circuit id").upper() or None, row, cells.in_service)
+        return Listing(ends, cells.text("ckt").upper() or None, row, cells.in_service)
 
     def _add_buses(self, ends: Counter[str]) -> None:
         draft = self._draft
@@ -215,10 +224,17 @@ class _Reader:
             virtual=cells.flag("virtual", False),
             in_service=cells.in_service and cells.text("type").lower() not in ("4", "isolated"),
         )
+        if cells.has_something("mw"):
+            self._add_size(bus, cells)
+            self._sized.add(bus)
         typed = cells.text("tags")
         # PyPSA-Eur keeps the notes of its source there, as `"key"=>"value"`.
         if typed and "=>" not in typed:
             self._tags[bus] = frozenset(filter(None, re.split(r"\s*[,;|，；、]\s*", typed)))
+
+    def _add_size(self, bus: str, cells: Cells) -> None:
+        if bus not in self._sized:
+            self._draft.generates((bus,), *self._ratings.generation(cells))
 
     def _bus(self, typed: str) -> str:
         return typed if typed in self._left_out else self._names.find(typed) or typed
@@ -271,19 +287,16 @@ class _Reader:
                 draft.switches.add(start, end, row)
         elif cells.text("third") not in ("", "0"):
             third = self._bus(cells.bus("third"))
-            draft.add_three_winding([start, third, end] * in_service, row)
-        else:
-            kv = self._kv
-            steps = kv.get(start, 0) > 0 and kv.get(end, 0) > 0 and kv[start] != kv[end]
-            is_marked = device.startswith("transformer") or cells.flag("transformer", False)
-            draft.add_circuit(
-                start,
-                end,
-                row,
-                in_service=in_service,
-                transformer=kind == TRANSFORMERS or steps or is_marked,
-                parallel=pypsa_rules.circuits_in(cells, self._origin.problems),
+            draft.add_three_winding(
+                [start, third, end] * in_service, row, cells.text("ckt") or None
             )
+        else:
+            own_kv = nan if self._tables[BUSES] else figure(cells.text("kv"))
+            kv = self._kv.get(start, own_kv), self._kv.get(end, own_kv)
+            steps = kv[0] > 0 and kv[1] > 0 and kv[0] != kv[1]
+            transformer = kind == TRANSFORMERS or steps or device.startswith("transformer")
+            z = self._ratings.impedances(cells, kind == TRANSFORMERS, kv)
+            add_circuits(draft, (start, end, row), cells, transformer, z, self._origin.problems)
 
 
 def _no_header(table: Table, what: str, example: str) -> InputError:

@@ -15,7 +15,9 @@ from pmuplan.grid.readers.tables.statuses import STATUS_FIELDS, taken_out
 PERIODS = "investment_periods"
 # The attributes that shape PyPSA's grid. It keeps any other column, and ignores it.
 _ATTRIBUTES = {
-    **dict.fromkeys(("id", "third", "on", "off", "circuit id", "device"), ""),
+    **dict.fromkeys(("id", "third", "on", "off", "ckt", "device", "transformer"), ""),
+    "circuit name": "name",
+    "mw": "p_nom",
     "name": "name",
     "from": "bus0",
     "to": "bus1",

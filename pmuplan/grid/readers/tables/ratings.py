@@ -1,0 +1,159 @@
+"""The impedances and generators' sizes in tables, whose units depend on who wrote them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container, Mapping
+from functools import lru_cache
+from math import nan
+
+from pmuplan.diagnostics import InputError, Problems, quote
+from pmuplan.grid.impedances import BASE_MVA, UNKNOWN, from_base, from_ohms, with_magnitude
+from pmuplan.grid.readers.tables.cells import Cells, plain_text
+from pmuplan.grid.readers.tables.files import Sheets, Table
+from pmuplan.grid.readers.tables.pypsa_types import LINE_TYPES, TRANSFORMER_TYPES
+from pmuplan.grid.readers.values import figure
+
+PYPSA, ANDES = "PyPSA", "ANDES"
+_PER_UNIT, _OHMS, _MW = "per unit on 100 MVA", "ohms", "MW"
+_IN_BRACKETS = re.compile(r"[(\[（]([^)\]）]*)")
+_NAMES_OHMS = re.compile(r"ohms?|ω|欧姆?")
+_NAMES_PER_UNIT = re.compile(
+    r"(?:p\.? ?u\.?|per.unit|标幺值?)?[ ,]*(?:(?:on |@ ?)?100 ?mva)?|[-–—/]*"
+)
+_OTHER_UNIT = re.compile(r"%|percent|km|mile|/ ?m|per.length|公里|千米|有名|[mk]ω|[mk]ohm")
+_NOT_MW = re.compile(r"[kg]w|[mk]va|千瓦|(?<![a-z])p\.?u(?![a-z])")
+_ANDES_NO_LIMIT, _ANDES_KV = 999, 110
+
+
+class Ratings:
+    """`tool` wrote the tables, and decides the units of columns that the scenario has not named."""
+
+    def __init__(
+        self, sheets: Sheets, tool: str | None, stated: Container[str], problems: Problems
+    ) -> None:
+        self._tool, self._stated, self._problems = tool, stated, problems
+        self._warned: set[tuple[int, str]] = set()
+        self._line_types: dict[str, tuple[float, ...]] = dict(LINE_TYPES)
+        self._transformer_types: dict[str, tuple[float, ...]] = dict(TRANSFORMER_TYPES)
+        if tool == PYPSA:
+            self._line_types |= _types(sheets, "line_types", "r_per_length", "x_per_length")
+            self._transformer_types |= _types(sheets, "transformer_types", "s_nom", "vsc", "vscr")
+
+    def impedances(
+        self, cells: Cells, is_transformer: bool, kv: tuple[float, float]
+    ) -> list[complex]:
+        """One for all of the row's circuits, or one for each. `kv` are those of its ends."""
+        if self._tool and "x" not in self._stated:
+            if self._tool == ANDES:
+                z = complex(_named(cells, "r", 0), _named(cells, "x"))
+                rating = _named(cells, "sn", BASE_MVA), _named(cells, "vn1", _ANDES_KV)
+                return [from_base(z, *rating, kv[0])]
+            return [self._as_pypsa(cells, is_transformer, kv[0])]
+        r, x = (self._per_unit(cells, field, kv) for field in "rx")
+        r, x = r * len(x) if len(r) == 1 else r, x * len(r) if len(x) == 1 else x
+        return list(map(complex, r, x)) if len(r) == len(x) else [UNKNOWN] * max(len(r), len(x))
+
+    def generation(self, cells: Cells) -> tuple[float, float]:
+        """The limit of a generator or of a bus's, and what to take where that is a placeholder."""
+        if self._tool == ANDES and "mw" not in self._stated:
+            limit = _named(cells, "pmax")
+            return BASE_MVA * (limit if limit < _ANDES_NO_LIMIT else nan), BASE_MVA * _named(
+                cells, "p0"
+            )
+        if not cells.table.has("mw"):
+            return nan, nan
+        if _NOT_MW.search(_heading(cells.table, "mw")):
+            return self._unknown(cells, "mw", "is not in MW", _MW), nan
+        mw = self._numbers(cells, "mw")
+        return sum(mw), sum(mw)
+
+    def _per_unit(self, cells: Cells, field: str, kv: tuple[float, float]) -> list[float]:
+        table = cells.table
+        if not table.has(field):
+            return [nan]
+        unit = _unit_in(_heading(table, field))
+        # Tables that borrow PyPSA's headers may or may not have its ohms.
+        if unit == "" and "bus0" in table.titles and field not in self._stated:
+            return [nan]
+        if unit is None:
+            remedy = f"{_PER_UNIT}, or in {_OHMS}"
+            return [self._unknown(cells, field, "is in a unit that is not read", remedy)]
+        # Across a transformer, ohms do not say which side they are on.
+        scale = from_ohms(1, kv[0] if kv[0] == kv[1] else nan).real if unit == _OHMS else 1
+        return [value * scale for value in self._numbers(cells, field)]
+
+    def _numbers(self, cells: Cells, field: str) -> list[float]:
+        try:
+            typed, position = cells.typed(field), cells.table.columns[field]
+            parts = ([""] * position + [part] for part in listed(typed))
+            return [Cells(cells.table, cells.line, values).number(field) for values in parts]
+        except InputError:
+            unit = _MW if field == "mw" else "the column's unit"
+            return [self._unknown(cells, field, "has a cell that is no plain number", unit)]
+
+    def _unknown(self, cells: Cells, field: str, fault: str, unit: str) -> float:
+        """A plan may not need the value, so this is no error."""
+        table = cells.table
+        if (id(table), field) not in self._warned:
+            self._warned.add((id(table), field))
+            title = table.header[1][table.columns[field]]
+            message = f"column {quote(title)} {fault}, first here, so its value is unknown"
+            self._problems.warn("unread-value", message, f"write numbers in {unit}", cells.place)
+        return nan
+
+    def _as_pypsa(self, cells: Cells, is_transformer: bool, kv: float) -> complex:
+        kind, z = cells.text("type"), complex(_named(cells, "r", 0), _named(cells, "x", 0))
+        if kind and is_transformer:
+            mva, magnitude, r = self._transformer_types.get(kind, (nan, nan, nan))
+            return from_base(with_magnitude(magnitude, r) / 100, mva)
+        if kind:
+            z = complex(*self._line_types.get(kind, (nan, nan))) * _named(cells, "length", 0)
+        if not z:
+            return UNKNOWN  # PyPSA's default, which no power flow can use
+        return from_base(z, _named(cells, "s_nom")) if is_transformer else from_ohms(z, kv)
+
+
+def listed(cell: str) -> list[str]:
+    """The values of `A; B`, `A|B` or `[A, B]`. Elsewhere a comma may be a decimal one."""
+    if cell.startswith("[") and cell.endswith("]"):
+        cell = cell[1:-1].replace(",", ";")
+    return [plain_text(part.strip()) for part in re.split("[;|；]", cell)]
+
+
+def _heading(table: Table, field: str) -> str:
+    """A column's header, with any unit from the row below it."""
+    position = table.columns[field]
+    unit = "".join(table.units[position : position + 1]).strip("()[]")
+    return f"{table.header[1][position][:200]} ({unit})".lower()
+
+
+@lru_cache(maxsize=64)
+def _unit_in(heading: str) -> str | None:
+    """Empty if it names none, and None for one that cannot be converted."""
+    stated = [unit.strip() for unit in _IN_BRACKETS.findall(heading)]
+    known = (_NAMES_OHMS.fullmatch(unit) or _NAMES_PER_UNIT.fullmatch(unit) for unit in stated)
+    if _OTHER_UNIT.search(heading) or not all(known):
+        return None
+    if _NAMES_OHMS.search(heading):
+        return _OHMS
+    return _PER_UNIT if re.search(r"p\.? ?u|per.unit|标幺", heading) else ""
+
+
+def _named(cells: Cells, title: str, default: float = nan) -> float:
+    titles = cells.table.titles
+    cell = "".join(cells.values[titles.index(title) :][:1]) if title in titles else ""
+    return figure(cell.replace(",", "."), default)
+
+
+def _types(sheets: Sheets, name: str, *titles: str) -> Mapping[str, tuple[float, ...]]:
+    """A network's own types."""
+    if name not in sheets:
+        return {}
+    rows = [Cells(sheets[name](), *row) for row in sheets[name]().rows]
+    return {
+        cells.text("name") or plain_text(cells.values[0]): tuple(
+            _named(cells, t, 0) for t in titles
+        )
+        for cells in rows
+    }
