@@ -233,6 +233,7 @@ LABELS = {
 
 GRID_COLUMNS = (
     "id name kv area substation lat lon tags virtual from to circuits status bus in_service"
+    " ckt transformer r x mw"
 )
 LIST_COLUMNS = "bus name substation kv reason weight measures spare device model cost"
 LIST_COLUMNS += " feeders from to ckt circuits ends transformer r x status"
