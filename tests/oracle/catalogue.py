@@ -257,6 +257,10 @@ def random_market(seed):
     for bus in some(buses, 1):
         single = [c for c in market.at(bus) if pairs.count(c[:2]) == 1]
         market.existing[bus] = some(single, len(single[:1])), rng.randint(0, 2)
+    for bus in buses:
+        if market.rules[bus] == "required" and rng.random() < 0.5:
+            market.feeders[bus] = rng.randint(1, 2)
+    market.measured = some(ends, 2) * (rng.random() < 0.4)
     market.zero_injection = some(buses, 2) * (rng.random() < 0.4)
     market.per_circuit, market.per_substation = rng.choice([0, 1, 3]), rng.choice([0, 0, 4])
     market.quotes = {bus: rng.randint(1, 9) for bus in some(buses, 1) if rng.random() < 0.5}
