@@ -21,7 +21,7 @@ class Material(NamedTuple):
     model: str | None
     price: Decimal
     quantity: int
-    is_quoted: bool = False
+    terms: str = ""  # why its price is not the model's own
 
     @property
     def cost(self) -> Decimal:
@@ -35,15 +35,16 @@ def bill_of_materials(scenario: Scenario, before: Placement, after: Placement) -
     bought, quoted = sites.new_models(work), costs.quoted(grid)
     bill = []
     for model, counts in zip(sites.catalogue, bought.T, strict=True):
-        prices, which = costs.of_model(model).pmu_prices(grid)
-        at_price = Counter[tuple[bool, Decimal]]()
+        table, at_price = costs.of_model(model), Counter[tuple[str, Decimal]]()
+        (prices, which), voltages = table.pmu_prices(grid), [f"at {kv:g} kV" for kv in table.by_kv]
         for bus in np.flatnonzero(counts).tolist():
             price = prices[which[bus]]
             assert price is not None
-            at_price[bool(quoted[bus]), price] += int(counts[bus])
+            terms = "as quoted, with wiring" if quoted[bus] else ["", *voltages][which[bus]]
+            at_price[terms, price] += int(counts[bus])
         bill += [
-            Material("model", model.name, price, quantity, is_quoted)
-            for (is_quoted, price), quantity in sorted(at_price.items())
+            Material("model", model.name, price, quantity, terms)
+            for (terms, price), quantity in sorted(at_price.items())
         ]
     wires = int(sites.new_currents(work)[~quoted].sum())
     had, has = (set(grid.substation_index[side.sites].tolist()) for side in (before, after))

@@ -124,6 +124,8 @@ CHANGES = {
     "grid.without.lines": at("grid.without.lines", [], [[1, 2]]),
     "channels": at("channels", 1, 2),
     "devices": at("devices", {"a": {"price": 1}}, {"b": {"price": 1}}),
+    "telemetry.rate": at("telemetry.rate", 25, 50),
+    "telemetry.phasors": at("telemetry", {"rate": 50}, {"rate": 50, "phasors": 4}),
     "model.channels": modelled("channels", 1, 2),
     "model.price": modelled("price", 1, 2),
     "model.by_kv": modelled("by_kv", {"500": 1}, {"500": 2}),

@@ -23,6 +23,7 @@ from pmuplan.report.views.common import (
     unmeasured_pairs,
 )
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
+from pmuplan.report.views.telemetry import telemetry_report
 from pmuplan.report.views.years import state_overview
 from pmuplan.report.words import circuit, failing, far_ends
 from pmuplan.review.audit import Audit
@@ -85,6 +86,7 @@ def audit_details(audit: Audit, everything: bool) -> Iterator[Block]:
     yield from inferred_buses(simulation, most)
     yield from accuracy_report(simulation, most)
     yield from _second_opinion(audit, most)
+    yield from telemetry_report(audit.scenario, most)
 
 
 def _wiring(audit: Audit, most: int | None) -> Iterator[Block]:

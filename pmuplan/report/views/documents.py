@@ -12,6 +12,9 @@ from pmuplan.report.views import fields
 from pmuplan.report.views.accuracy import critical_fields, error_field
 from pmuplan.report.views.claims import leftover_of
 from pmuplan.report.views.fields import Document
+from pmuplan.report.views.materials import materials_fields
+from pmuplan.report.views.models import models_field
+from pmuplan.report.views.telemetry import telemetry_fields
 from pmuplan.review.audit import Audit
 from pmuplan.review.curve import Curve
 from pmuplan.review.diff import Diff, Side
@@ -40,6 +43,7 @@ def diagnostics_document(diagnostics: Iterable[Diagnostic], **content: Any) -> D
 
 
 def plan_document(plan: Plan) -> Document:
+    sent = telemetry_fields(plan)
     phases = [
         {
             "name": phase.name,
@@ -48,8 +52,12 @@ def plan_document(plan: Plan) -> Document:
             "reached": fields.buses_at_each_level(phase.after),
             "new_pmus": phase.new_pmus,
             "proven": phase.proven,
+            **materials,
+            **telemetry,
         }
-        for phase in plan.phases
+        for phase, materials, telemetry in zip(
+            plan.phases, materials_fields(plan), sent, strict=True
+        )
     ]
     rest, left = plan.completion, leftover_of(plan)
     return diagnostics_document(
@@ -62,6 +70,7 @@ def plan_document(plan: Plan) -> Document:
         pmus=fields.sites_of(plan),
         buses=fields.buses_of(plan.simulation),
         phases=phases,
+        **sent[-1],
         **fields.inference_of(plan.simulation),
         **critical_fields(plan.simulation),
         unmeasured=fields.ends_of(plan.scenario.grid, Measured.of(plan.simulation).unmet_pairs()),
@@ -106,6 +115,7 @@ def audit_document(audit: Audit) -> Document:
         **critical_fields(simulation),
         unmeasured=fields.ends_of(grid, audit.unmeasured),
         study=fields.study_figures(simulation),
+        **telemetry_fields(audit.scenario)[0],
         algebraic={
             "rank": audit.rank.rank,
             "states": audit.rank.states,
@@ -172,6 +182,7 @@ def explain_document(found: Explanation) -> Document:
         observed_by=grid.ids_of(plan.simulation.seen_by[[bus]].indices),
         count=int(plan.equipment.pmus[bus]),
         measures=grid.ids_of(plan.equipment.wired_to(bus)),
+        **models_field(plan, bus),
         **fields.inference_of(plan.simulation, bus),
         **error_field(plan.simulation, bus),
         wires=wires,

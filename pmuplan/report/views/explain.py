@@ -9,6 +9,7 @@ from pmuplan.placement.work_order import shows_wiring
 from pmuplan.report.blocks import Block, Heading, Headline, Marked, Paragraph, Table, table_of
 from pmuplan.report.views.accuracy import error_of
 from pmuplan.report.views.common import ROWS, inputs_note, measured_pair, shared_outages, through
+from pmuplan.report.views.models import why_these_models
 from pmuplan.report.views.work import rule_reason
 from pmuplan.report.views.years import bus_over_time
 from pmuplan.report.words import circuit, failing, far_ends
@@ -27,6 +28,7 @@ def explain_report(found: Explanation) -> Iterator[Block]:
         yield Paragraph(_own_wiring(found))
     yield from inputs_note(scenario)
     yield from bus_over_time(found.plan, found.bus)
+    yield from why_these_models(found.plan, found.bus)
     yield from _rests_on(found)
     yield from _dependents(found)
     yield from _dependent_pairs(found)

@@ -27,8 +27,10 @@ from pmuplan.report.views.common import (
     unmet,
 )
 from pmuplan.report.views.grid_code import grid_code
+from pmuplan.report.views.materials import materials_report
 from pmuplan.report.views.proof import ONLY_CLAIMED, is_claimed, proof
 from pmuplan.report.views.study import figures_of, neighbours_in_use, study_of
+from pmuplan.report.views.telemetry import telemetry_report
 from pmuplan.report.views.work import bill_of_sites, cost_cell, cost_title
 from pmuplan.report.views.years import stages_of, state_overview, waiting_overview
 from pmuplan.report.words import listed
@@ -49,6 +51,8 @@ def plan_report(plan: Plan, everything: bool) -> list[Block]:
         *what_stays_short(plan, most),
         *bill_of_sites(plan, None if len(plan.visits) <= _SHORT_PLAN else most),
         *waiting_overview(plan, most),
+        *materials_report(plan),
+        *telemetry_report(plan, most),
         *site_rules(plan.scenario, most and 2 * most),
         *inferred_buses(plan.simulation, most),
         *accuracy_report(plan.simulation, most),

@@ -25,8 +25,10 @@ from pmuplan.report.views.cells import (
 )
 from pmuplan.report.views.claims import leftover_of
 from pmuplan.report.views.common import area_studied, grid_read, shared_outages, through, unmet
+from pmuplan.report.views.materials import materials_sheets
 from pmuplan.report.views.proof import proof
 from pmuplan.report.views.study import figures_of, study_of
+from pmuplan.report.views.telemetry import telemetry_sheets
 from pmuplan.report.views.wiring_sheet import wiring_sheet
 from pmuplan.report.views.work import site_rule, why
 from pmuplan.review.audit import Audit
@@ -39,7 +41,8 @@ from pmuplan.scenario.words import has_prices
 def plan_sheets(plan: Plan) -> list[Sheet]:
     sheets = [_summary_sheet(plan), _phase_sheet(plan), pmu_sheet(plan), bus_sheet(plan.simulation)]
     sheets += critical_sheets(plan.simulation)
-    return [*sheets, wiring_sheet(plan)] if shows_wiring(plan.scenario) else sheets
+    sheets += [wiring_sheet(plan)] if shows_wiring(plan.scenario) else []
+    return [*sheets, *materials_sheets(plan), *telemetry_sheets(plan)]
 
 
 def audit_sheets(audit: Audit) -> list[Sheet]:
@@ -58,7 +61,7 @@ def audit_sheets(audit: Audit) -> list[Sheet]:
     if pairs:
         titles = ("from", "to", "from name", "to name", "circuits")
         sheets.append(Sheet("Unmeasured", titles, pairs))
-    return sheets
+    return sheets + telemetry_sheets(audit.scenario)
 
 
 def _summary_sheet(plan: Plan) -> Sheet:

@@ -24,7 +24,9 @@ from pmuplan.report.views.audit import audit_answer, audit_details
 from pmuplan.report.views.claims import leftover_of
 from pmuplan.report.views.common import inferred_buses
 from pmuplan.report.views.curve import curve_answer, curve_details
+from pmuplan.report.views.materials import materials_report
 from pmuplan.report.views.study import figures_of, study_of
+from pmuplan.report.views.telemetry import telemetry_report
 from pmuplan.report.views.work import bill_of_sites
 from pmuplan.report.web.charts import cost_chart, coverage_chart
 from pmuplan.report.web.drawing import draw
@@ -57,6 +59,8 @@ def plan_page(plan: Plan) -> str:
         *run_view.phase_overview(plan),
         *run_view.what_stays_short(plan, None),
         *bill_of_sites(plan, None),
+        *materials_report(plan),
+        *telemetry_report(plan, None),
         *inferred_buses(plan.simulation, None),
         *assumptions(scenario),
         *run_view.site_rules(scenario, None),

@@ -22,6 +22,7 @@ from pmuplan.scenario.model.readings import TableReading
 from pmuplan.scenario.model.requirements import OBSERVED_LEVELS, Level, Requirements
 from pmuplan.scenario.model.sites import Sites
 from pmuplan.scenario.model.states import State
+from pmuplan.scenario.model.telemetry import Telemetry
 
 LEFTOVER_PHASE = "later"
 
@@ -71,6 +72,7 @@ class Scenario:
     strategy: Strategy = field(default_factory=Strategy)
     states: tuple[State, ...] = ()  # in natural order of name
     accuracy: Accuracy | None = None
+    telemetry: Telemetry | None = None
     description: str | None = None
     source: Provenance = field(default_factory=Provenance)
     warnings: tuple[Diagnostic, ...] = ()

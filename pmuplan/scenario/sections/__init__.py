@@ -16,6 +16,7 @@ from pmuplan.scenario.sections import (
     single_values,
     sites,
     states,
+    telemetry,
 )
 
 # They are read, described and applied by a diff in this order. The grid comes first, and a
@@ -35,4 +36,5 @@ SECTIONS: tuple[Section[Any], ...] = (
     accuracy.SECTION,
     phases.SECTION,
     single_values.OBJECTIVE,
+    telemetry.SECTION,
 )

@@ -188,7 +188,8 @@ def _summary(scenario: Scenario, model: Model) -> str:
     parts += [] if model.price is None else [money(model.price, currency)]
     parts += [f"{as_text(each)} at {kv:g} kV" for kv, each in model.by_kv.items()]
     if model.at is not None:
-        parts.append(f"only at {describe_buses(scenario.grid, np.flatnonzero(model.at).tolist())}")
+        buses = np.flatnonzero(model.at).tolist()
+        parts.append(f"only at {describe_buses(scenario.grid, buses)}" if buses else "at no bus")
     return "; ".join(parts)
 
 
