@@ -11,10 +11,13 @@ requirements:
     - {from: {kv: 500}, to: {kv: 500}, reason: Grid code}
 
 sites:
+  required:
+    - {tag: generator, min_kv: 500, feeders: 2, reason: Grid code for large plants}
   existing:
     - {kv: 1000, reason: Built with the 1000 kV project}
-    - {bus: 瓶窑500, measures: [安吉500, 安吉500, 富阳500], spare: 1, reason: Pilot scheme}
-    - {bus: 秦山核电, measures: [海宁500, 海宁500], spare: 2, reason: Pilot scheme}
+    - {bus: 瓶窑500, device: PY-01, measures: [安吉500, 安吉500], reason: Pilot scheme}
+    - {bus: 瓶窑500, device: PY-02, measures: [富阳500], spare: 1, reason: Pilot scheme}
+    - {bus: 秦山核电, device: QS-01, measures: [海宁500, 海宁500], spare: 2, reason: Pilot scheme}
 
 outages:
   parallel: [{from: {min_kv: 500}, to: {min_kv: 500}}]  # double circuits on one tower

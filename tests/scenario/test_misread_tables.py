@@ -225,7 +225,7 @@ class TestSharedMisreads:
     @pytest.mark.parametrize(
         ("name", "fleet", "warning"),
         [
-            ("row-for-each-channel", [wired(4, 2, 5)], ""),
+            ("row-for-each-channel", [wired(4, 2, 5) | {"device": "A"}], ""),
             ("unknown-wiring-header", ["2"], "'Connected to'"),
             ("merged-cells", [wired(2), wired(6), wired(9)], ""),
             ("retired-pmus", [wired(2, 1)], "2 rows left out"),

@@ -19,7 +19,7 @@ def wiring_table(plan: Plan, phase: Phase, most: int | None) -> Iterator[Block]:
 
     def row(work: tuple[int, Pmu]) -> list[str]:
         bus, pmu = work
-        notes = ", ".join(filter(None, [pmu.model, not pmu.new and "existing"]))
+        notes = ", ".join(filter(None, [pmu.model, None if pmu.new else "existing"]))
         name = f"{pmu.name} ({notes})" if pmu.name and notes else pmu.name or f"({notes})"
         return [grid.label(bus), name, new_currents(grid, pmu)]
 
