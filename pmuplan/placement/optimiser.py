@@ -40,7 +40,11 @@ class Optimiser:
         budget = self.scenario.strategy.budget
         if budget is None:
             return bool(self.requirements.attainable.all())
-        return self.scenario.prices.cost(self._start) <= budget
+        variables = self.objective.variables
+        return (
+            self.scenario.prices.cost(variables.placement(variables.equipped(self._built)))
+            <= budget
+        )
 
     def best(self, clock: Clock) -> Solution:
         """For a feasible scenario: its best placement, verified."""

@@ -140,6 +140,17 @@ class Variables:
         relays = np.where(relayed, most.relay_models, NO_MODEL)
         return replace(placement, devices=devices * chosen[self._visit, None], relays=relays)
 
+    def equipped(self, chosen: Flags) -> Flags:
+        """With the cheapest device or relay at each site that was chosen without any."""
+        placement, chosen = self.placement(chosen), chosen.copy()
+        is_bare = placement.sites & (self.sites.pmus(placement) == 0)
+        for bus in np.flatnonzero(is_bare).tolist():
+            rungs, relays = self.of_kind(Kind.DEVICE), self.of_kind(Kind.RELAY)
+            wired = np.column_stack([relays, self.wire[self.relay_ends]])[self.bus[relays] == bus]
+            ways = [*rungs[self.bus[rungs] == bus][:1, None], *wired]
+            chosen[min(ways, key=lambda way: int(self.price[way].sum()))] = True
+        return chosen
+
     def chosen_by(self, placement: Placement) -> Flags:
         """The fewest variables that hold all of a placement that is on offer."""
         chosen = flags_at(self.wire[placement.wired & self.most.wired], len(self))

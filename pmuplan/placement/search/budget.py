@@ -29,6 +29,8 @@ def best_within(goal: Goal, clock: Clock, full: Solution | None = None) -> Solut
     if best.proven:
         return best
     placement = _first_visits(goal, full.placement)
+    if (placement.sites & (goal.variables.sites.pmus(placement) == 0)).any():
+        return best  # the money ended before the visit to a pinned site
     short = goal.short(placement)
     if (score := goal.score(placement, short)) < best.score:
         return replace(best, placement=placement, promised=goal.wanted & ~short, score=score)
