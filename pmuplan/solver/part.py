@@ -28,8 +28,8 @@ class Part:
         self.cover, self.program, self.bound = cover, program, bound
         self.start = None if start is None else with_groups(cover.items, start)
         self.subproblem = Subproblem.of(program)  # what the search has left open
-        self._incumbent, self._values = self.start, values
-        self._proven = False
+        self._incumbent, self.values = self.start, values
+        self.proven = False
         self._lock = threading.RLock()
 
     @property
@@ -40,15 +40,24 @@ class Part:
     def incumbent(self) -> Flags:
         with self._lock:
             if self._incumbent is None:
-                greedy = quick_cover(self.cover, self._values)
-                self._incumbent = with_groups(self.cover.items, greedy)
+                self._incumbent = with_groups(self.cover.items, self._greedy())
             return self._incumbent
+
+    def _greedy(self) -> Flags:
+        """Helpers are rounded first, so that their rows count too."""
+        helper = self.cover.items.helper
+        if self.values is None or not helper.any():
+            return quick_cover(self.cover, self.values)
+        chosen = helper & (self.values > 0.501)
+        rest = self.cover.after_choosing(chosen, helper)
+        chosen[~helper] = quick_cover(rest, self.values[~helper])
+        return chosen
 
     def answer(self) -> Answer:
         items = self.cover.items
         with self._lock:
             chosen = self.incumbent[: len(items)]
-            return Answer(items.ids[chosen], items.score(chosen), self.bound, self._proven)
+            return Answer(items.ids[chosen], items.score(chosen), self.bound, self.proven)
 
     def offer(self, solution: Flags | None) -> None:
         """Makes it the incumbent, if it is feasible and no worse."""
@@ -56,10 +65,10 @@ class Part:
             return
         items, program = self.cover.items, self.program
         solution = with_groups(items, solution[: len(items)])
-        # A greedy incumbent ignores the rows with helpers, so its score is better than it deserves.
-        is_greedy_too_good = self.start is None and items.helper.any()
+        # With nothing to round, a greedy incumbent ignores the rows with helpers, and is too good.
+        is_greedy_too_good = self.start is None and self.values is None and items.helper.any()
         with self._lock:
-            if self._proven or not program.allows(solution):
+            if self.proven or not program.allows(solution):
                 return
             if is_greedy_too_good or program.score(solution) <= program.score(self.incumbent):
                 self._incumbent = solution
@@ -70,4 +79,4 @@ class Part:
 
     def prove(self, optimum: Flags) -> None:
         with self._lock:
-            self._incumbent, self.bound, self._proven = optimum, self.program.score(optimum), True
+            self._incumbent, self.bound, self.proven = optimum, self.program.score(optimum), True

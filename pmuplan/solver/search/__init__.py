@@ -2,6 +2,7 @@
 
 from pmuplan.solver.clock import Clock
 from pmuplan.solver.part import Part
+from pmuplan.solver.search.cores import search_by_cores, suits_cores
 from pmuplan.solver.search.steps import search_merged
 from pmuplan.solver.search.under_limits import SearchUnderLimits
 
@@ -13,5 +14,7 @@ def search_part(part: Part, clock: Clock) -> None:
     """
     if len(part.program.limits):
         SearchUnderLimits(part, clock).run()
-    else:
-        search_merged(part, clock)
+        return
+    start = search_by_cores(part, clock) if not clock.solver and suits_cores(part) else None
+    if not part.proven:
+        search_merged(part, clock, start)

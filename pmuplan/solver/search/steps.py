@@ -38,7 +38,7 @@ LEAN = {
 }
 
 
-def search_merged(part: Part, clock: Clock) -> None:
+def search_merged(part: Part, clock: Clock, start: Flags | None = None) -> None:
     """Searches a part that has no limits, with as many steps in one objective as stay exact."""
 
     def watch(chosen: Flags | None, bound: Score) -> None:
@@ -46,7 +46,7 @@ def search_merged(part: Part, clock: Clock) -> None:
         if part.has_incumbent:  # a quick proof spares the work of a greedy one
             part.offer(chosen)
 
-    cover, search = part.cover, StepSearch(part.program, clock, watch=watch)
+    cover, search = part.cover, StepSearch(part.program, clock, watch=watch, best=start)
     dependent = cover.dependent & ~cover.items.helper
     if not dependent.any():
         presolve = len(cover.items) >= _FEWEST_TO_PRESOLVE or len(cover.conditions)
