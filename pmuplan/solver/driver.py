@@ -18,6 +18,7 @@ from pmuplan.solver.problem.program import program_of
 from pmuplan.solver.reduce.components import split
 from pmuplan.solver.reduce.rules import Reduction, reduce_cover
 from pmuplan.solver.search import search_part
+from pmuplan.solver.search.cores import suits_cores
 
 # How long the search works alone before neighbourhoods are improved beside it.
 _HEAD_START_SECONDS = 2.0
@@ -30,11 +31,13 @@ def solve(
     start: Flags | None = None,
     bound: Score = (),
     watch: Watcher | None = None,
+    rough: bool = False,
 ) -> Answer:
     """The best answer that the time allows, however little that is. The cover must have one.
 
     `start` is an answer, if a poor one, and is needed with `limits`. `bound` is a lower bound on
     the leading steps that is known already, so that the steps it proves are not proven again.
+    A `rough` answer is rounded from the relaxation, without a search.
     """
     items = cover.items
     bound = (*bound, *items.lowest_score[len(bound) :])[: len(items.scores)]
@@ -62,8 +65,9 @@ def solve(
             parts = [Part(cover, program_of(cover, limits), bound, start=start)]
         elif len(reduction.rest.items):
             settled, parts = pool.submit(settle, split(reduction.rest), clock).result()
-        _search_all(parts, pool, clock, lambda: watch(incumbent) if watch else None)
-    return incumbent()
+        if not rough:
+            _search_all(parts, pool, clock, lambda: watch(incumbent) if watch else None)
+    return replace(incumbent(), meshed=any(map(suits_cores, parts)))
 
 
 def _search_all(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,19 +13,22 @@ from pmuplan.placement.formulation.objective import Progress
 from pmuplan.placement.formulation.rows import Rows
 from pmuplan.placement.search.goal import Goal
 from pmuplan.placement.search.program import Program
-from pmuplan.placement.search.repair import repair
+from pmuplan.placement.search.repair import cautious_start, patch_up, repair
 from pmuplan.placement.search.rounds import Rounds, Solution
-from pmuplan.solver import Answer, Clock, Score, solve
+from pmuplan.solver import Answer, Clock, Cover, Score, solve
 
 # The rest of the time is left for repairing the last placement.
 _SEARCH_SHARE = 0.9
 _REPAIR_OVERTIME_SECONDS = 0.5
+_START_SHARE = 0.1
 # How many circuits away from a broken row the variables are chosen afresh.
 _MENDING_STEPS = 2
 # Past this share of the variables, a round of the whole grid costs no more and raises the bound.
 _MENDING_SHARE = 0.5
 # Lazy rows reduce better without a tightening, and mostly need fewer rounds than this.
 _ROUNDS_BEFORE_TIGHTENING = 4
+# With wires, the tightening is slow to solve until some rounds have found the small forts.
+_ROUGH_ROUNDS = 3
 
 
 def best_solution(goal: Goal, clock: Clock) -> Solution:
@@ -43,37 +47,67 @@ class _Search:
         self._free = np.zeros(len(goal.variables), dtype=bool)  # those that mending may change
         self._attempts: list[Flags] = []  # the answers for the whole grid
         self._is_exact = True  # whether every solve so far ran to its end
+        self._is_meshed = False
 
     def run(self) -> Solution:
         goal, program, rounds = self._goal, self._program, self._rounds
         if program.is_limited:
             rounds.offer(goal.variables.placement(goal.built), program.short_at_start)
-        elif rounds.may_fail and self._has_large_forts() and not self._clock.is_up:
-            program.tighten()
         if rounds.incumbent and not (goal.variables.offered & ~goal.built).any():
             return replace(rounds.incumbent, bound=rounds.incumbent.score, proven=True)
-        for depth in self._depths():
-            while not self._round(depth) and not self._clock.is_up:
-                if len(self._attempts) >= _ROUNDS_BEFORE_TIGHTENING:
-                    program.tighten()
+        # The start depends on timing, so it is offered only if no proof comes.
+        start = self._start() if rounds.may_fail else None
+        settled = 0
+        while settled < len(program.sunk):
+            depth = next(depth for depth in self._depths() if depth > settled)
+            if self._round(depth):
+                settled = depth
             if self._clock.is_up:
                 break
         proven = self._is_exact and self._is_at_bound(len(program.sunk))
-        if rounds.may_fail and not proven:
-            repair(rounds, self._attempts, self._whole_clock.overtime(_REPAIR_OVERTIME_SECONDS))
+        if start is not None and not proven:
+            overtime = self._whole_clock.overtime(_REPAIR_OVERTIME_SECONDS)
+            repair(rounds, start, self._attempts, overtime)
         assert rounds.incumbent
         return replace(rounds.incumbent, bound=self._bound, proven=proven)
 
-    def _has_large_forts(self) -> bool:
-        """Few sites, few wires or joint equations leave large forts, whose rows are weak."""
+    def _start(self) -> Flags:
+        """Prepares for lazy rows, and returns variables that should do without them."""
+        start = cautious_start(self._program, self._clock.share(_START_SHARE))
         variables = self._goal.variables
         together = variables.scenario.inference.together
-        return variables.are_visits or together or not variables.sites.are_ideal
+        # Forts of joint equations are slow to find, and the tightening leaves few of them.
+        if self._chooses_wires and not together:
+            for _ in range(_ROUGH_ROUNDS):
+                self._rough_round()
+        # Few sites, few wires or joint equations leave large forts, whose rows are weak.
+        if (variables.are_visits or together or self._chooses_wires) and not self._clock.is_up:
+            self._program.tighten()
+        return start
+
+    @property
+    def _chooses_wires(self) -> bool:
+        variables = self._goal.variables
+        return not (variables.are_visits or variables.sites.are_ideal)
+
+    def _rough_round(self) -> None:
+        """Finds rows, a bound and an incumbent without a search."""
+        if not self._clock.is_up:
+            answer = solve(self._program.cover(), self._clock, rough=True)
+            self._bound = max(self._bound, self._absolute(answer.bound))
+            self._attempts.append(self._program.chosen_by(answer.ids))
+            self._patch_up()
+
+    def _patch_up(self) -> None:
+        """Gets a valid placement from the last answer now, as the next round may never end."""
+        patch_up(self._rounds, self._attempts[-1], self._clock)
+        self._is_exact &= not self._clock.is_up
 
     def _depths(self) -> list[int]:
-        """How many steps to solve at a time. Under a limit, lazy rows make later steps wait."""
+        """How many steps to solve at a time. Where rounds are slow, later steps wait for rows."""
         steps = len(self._program.sunk)
-        if not (self._program.is_limited and self._goal.requirements.is_lazy):
+        is_slow = self._program.is_limited or self._chooses_wires or self._is_meshed
+        if not (is_slow and self._goal.requirements.is_lazy):
             return [steps]
         return [*np.flatnonzero(self._program.items().scores_alone.any(axis=1))[1:].tolist(), steps]
 
@@ -82,24 +116,33 @@ class _Search:
         program, answer = self._program, self._solve(depth)
         chosen = program.chosen_by(answer.ids)
         self._is_exact &= answer.proven
+        self._is_meshed |= answer.meshed
         self._attempts.append(chosen)
         self._free[:] = False
         promised = program.promised_by(answer.ids)
-        valid = self._rounds.until_valid(chosen, self._mended, self._clock, promised)
-        return valid is chosen or self._is_at_bound(depth)
+        valid = self._rounds.until_valid(
+            chosen, partial(self._mended, depth), self._clock, promised
+        )
+        if valid is None and self._rounds.may_fail and (program.tightening or self._is_meshed):
+            self._patch_up()
+        if valid is chosen or self._is_at_bound(depth):
+            return True
+        is_slow = len(self._attempts) >= _ROUNDS_BEFORE_TIGHTENING
+        if is_slow and not (self._is_meshed or self._clock.is_up):
+            program.tighten()
+        return False
 
     def _solve(self, depth: int) -> Answer:
         program, incumbent = self._program, self._rounds.incumbent
-        cover = program.cover()
+        cover = program.cover(tightened=True)
         limits, items, start = program.limits_of(cover), cover.items, None
         if incumbent and limits:
             chosen = self._goal.variables.chosen_by(incumbent.placement)
             start = program.columns_of(chosen, self._goal.wanted & ~incumbent.promised)[items.ids]
         lowest = tuple(items.scores.clip(max=0).sum(axis=1).tolist())
         known = tuple(part - sunk for part, sunk in zip(self._bound, program.sunk, strict=False))
-        first_steps = replace(items, scores=items.scores[:depth], opening=items.opening[:depth])
         answer = solve(
-            replace(cover, items=first_steps),
+            _first_steps(cover, depth),
             self._clock,
             limits,
             start,
@@ -109,7 +152,7 @@ class _Search:
         self._bound = max(self._bound, self._absolute(answer.bound + lowest[depth:]))
         return answer
 
-    def _mended(self, chosen: Flags, broken: Rows) -> Flags | None:
+    def _mended(self, depth: int, chosen: Flags, broken: Rows) -> Flags | None:
         """Solves again just the variables near the broken rows.
 
         These small rounds find the rows that would otherwise each take a round of the whole grid.
@@ -122,7 +165,9 @@ class _Search:
         if self._program.is_limited or self._free.sum() > _MENDING_SHARE * variables.offered.sum():
             return None
         held = chosen & ~self._free
-        answer = solve(self._program.cover(held, self._free), self._clock)
+        # Only an answer that was searched to its end is sure to meet the tightening elsewhere.
+        cover = self._program.cover(held, self._free, tightened=self._is_exact)
+        answer = solve(_first_steps(cover, depth), self._clock)
         self._is_exact &= answer.proven
         return held | self._program.chosen_by(answer.ids)
 
@@ -142,3 +187,9 @@ class _Search:
         return (
             self._goal.progress(incumbent.score, bound) if incumbent else Progress(self._goal.name)
         )
+
+
+def _first_steps(cover: Cover, depth: int) -> Cover:
+    items = cover.items
+    first = replace(items, scores=items.scores[:depth], opening=items.opening[:depth])
+    return replace(cover, items=first)

@@ -97,23 +97,23 @@ class Program:
         )
 
     def cover(
-        self, held: Flags | None = None, free: Flags | None = None, rows: Rows | None = None
+        self,
+        held: Flags | None = None,
+        free: Flags | None = None,
+        rows: Rows | None = None,
+        tightened: bool = False,
     ) -> Cover:
-        """What is left to choose among the `free` variables once the `held` ones are built.
-
-        Only a cover of the whole program is tightened, since only its bound is of use.
-        """
-        whole = held is None
+        """What is left to choose among the `free` variables once the `held` ones are built."""
         conditions = no_rows = Inequalities.none(self._width)
-        for some in self.conditions(whole).values():
+        for some in self.conditions(tightened).values():
             conditions &= some
         cover = Cover(
             self.items(),
-            no_rows & (self.rows(whole) if rows is None else rows).inequalities,
+            no_rows & (self.rows(tightened) if rows is None else rows).inequalities,
             conditions,
         )
         dropped = self._columns(~(self.goal.variables.offered if free is None else free))
-        dropped |= cover.items.helper & (not whole)
+        dropped |= cover.items.helper & (not tightened)
         return cover.after_choosing(
             self._columns(self.goal.built if held is None else held), dropped
         )

@@ -1,27 +1,41 @@
-"""With lazy rows and no time left: from answers that fail to one that passes, without a solver."""
+"""With lazy rows: valid placements for a search that may not reach its end."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from pmuplan.arrays import Flags, flags_at
+from pmuplan.arrays import Flags, Ints, flags_at
 from pmuplan.placement.formulation.rows import Rows
+from pmuplan.placement.search.goal import Goal
 from pmuplan.placement.search.program import Program
 from pmuplan.placement.search.rounds import Rounds
 from pmuplan.scenario.model import Level
-from pmuplan.solver import Clock, quick_cover, without_spares
+from pmuplan.solver import Clock, quick_cover, solve, without_spares
+
+# In circuits. Past this, a placement that is still short gets everything.
+_FURTHEST_REACH = 16
 
 
-def repair(rounds: Rounds, attempts: list[Flags], clock: Clock) -> None:
+def cautious_start(program: Program, clock: Clock) -> Flags:
+    """The best variables that meet the sufficient rows: with inference, the plan without it."""
+    cover = program.cover(rows=_sufficient_rows(program, program.goal.wanted))
+    return program.chosen_by(solve(cover, clock).ids)
+
+
+def repair(rounds: Rounds, start: Flags, attempts: list[Flags], clock: Clock) -> None:
     """Leaves an incumbent. The last attempt may be a poor one, so the one before is tried too."""
     for attempt in reversed(attempts[-2:]):
         if rounds.incumbent is None or not clock.is_up:
-            _repair(rounds, attempt, clock)
+            _make_sure(rounds, patch_up(rounds, attempt, clock))
+    _make_sure(rounds, start)
 
 
-def _repair(rounds: Rounds, chosen: Flags, clock: Clock) -> None:
-    """Adds variables until the simulation passes, and then drops spare ones while it still does."""
-    program, goal = rounds.program, rounds.goal
+def patch_up(rounds: Rounds, chosen: Flags, clock: Clock) -> Flags | None:
+    """Adds variables until the simulation passes, and then drops spare ones while it still does.
+
+    If time runs out before it passes, returns the variables that it has come to.
+    """
+    program = rounds.program
 
     def topped_up(*_: object) -> Flags:
         nonlocal chosen
@@ -29,31 +43,55 @@ def _repair(rounds: Rounds, chosen: Flags, clock: Clock) -> None:
         return chosen
 
     def leaner(*_: object) -> Flags:
-        cover = program.cover(held=goal.built)
+        cover = program.cover()
         return program.chosen_by(cover.items.ids[without_spares(cover, chosen[cover.items.ids])])
 
     if rounds.until_valid(chosen, topped_up, clock) is None:
-        placement = goal.variables.placement(_made_sure(program, chosen))
-        rounds.offer(placement, ~goal.requirements.everything)
-    elif not clock.is_up:
+        return chosen
+    if not clock.is_up:
         rounds.until_valid(leaner(), leaner, clock)
+    return None
 
 
-def _made_sure(program: Program, chosen: Flags) -> Flags:
-    """The last resort: meet each short need by its sufficient rows, or else build all on offer."""
-    goal, variables = program.goal, program.goal.variables
+def _make_sure(rounds: Rounds, chosen: Flags | None) -> None:
+    """The last resort: meet each short need by its sufficient rows, and offer the result."""
+    if chosen is None:
+        return
+    program, goal, variables = rounds.program, rounds.goal, rounds.goal.variables
     # A few sites at a time, since inference carries each new PMU's view further.
     # Outages are too slow to simulate for that.
     is_quick = goal.requirements.needs.level[goal.wanted].max(initial=0) <= Level.NORMAL
-    for stride in (4, 3, 2, 1) if is_quick else (1,):
-        rows = goal.requirements.sufficient_rows(variables, goal.short(variables.placement(chosen)))
-        if not len(rows):
-            return chosen
-        possible = rows.inequalities.slack(chosen | variables.offered) >= 0
-        added = _topped_up(program, chosen, rows.only(possible)) & ~chosen
-        visited = flags_at(np.unique(variables.bus[added])[::stride], len(variables.grid))
-        chosen = chosen | (added & visited[variables.bus])
-    return chosen | variables.offered if goal.short(variables.placement(chosen)).any() else chosen
+    strides, reach = [4, 3, 2, 1] if is_quick else [1], 1
+    while (short := goal.short(variables.placement(chosen))).any():
+        if strides:
+            added = _topped_up(program, chosen, _sufficient_rows(program, short)) & ~chosen
+            buses = np.unique(variables.bus[added])[:: strides.pop(0)]
+        elif (added := variables.offered & ~chosen).any():
+            # Only inference can meet what is left, so build all on offer ever further around it.
+            buses, reach = _buses_near(goal, short, reach), 2 * reach
+        else:
+            break
+        chosen = chosen | (added & flags_at(buses, len(variables.grid))[variables.bus])
+    rounds.offer(variables.placement(chosen), ~goal.requirements.everything)
+
+
+def _buses_near(goal: Goal, needs: Flags, reach: int) -> Ints:
+    grid, names = goal.variables.grid, map(goal.requirements.name, np.flatnonzero(needs).tolist())
+    if reach > _FURTHEST_REACH:
+        return np.arange(len(grid))
+    near = flags_at([bus for name in names for bus in name.buses], len(grid))
+    for _ in range(reach):
+        near |= grid.adjacency @ near > 0
+    return np.flatnonzero(near)
+
+
+def _sufficient_rows(program: Program, needs: Flags) -> Rows:
+    """Those that can be met."""
+    goal = program.goal
+    rows = goal.requirements.sufficient_rows(goal.variables, needs)
+    if not len(rows):
+        return rows
+    return rows.only(rows.inequalities.slack(goal.built | goal.variables.offered) >= 0)
 
 
 def _topped_up(program: Program, chosen: Flags, rows: Rows | None = None) -> Flags:

@@ -221,6 +221,7 @@ class Answer:
     score: Score
     bound: Score
     proven: bool
+    meshed: bool = False  # some part suits core-guided search, which helpers would rule out
 
 
 # Is handed, from time to time, a function that works out the incumbent.
