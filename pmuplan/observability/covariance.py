@@ -22,19 +22,27 @@ _COLUMNS_AT_A_TIME = 128
 class Covariance:
     """Of `v`, where each entry of `readings @ v` has variance 1 and `constraints @ v` is 0.
 
-    It is the first block of the inverse of [[gain, constraints*], [constraints, 0]].
+    It is the first block of the inverse of [[gain, constraints*], [constraints, 0]]. A `prior`
+    is a weight on each unknown, for where the equations may not determine them all.
     """
 
-    def __init__(self, readings: Matrix, constraints: Matrix) -> None:
+    def __init__(self, readings: Matrix, constraints: Matrix, prior: float = 0) -> None:
         from scipy.sparse.linalg import splu
 
         count, self._size = constraints.shape
-        gain, slack = readings.T @ readings, -_SLACK * sparse.eye_array(count)
+        gain, laws = (readings.T @ readings).tocoo(), constraints.tocoo()
+        below, diagonal = laws.row + self._size, np.arange(self._size + count)
+        rows = np.concatenate([gain.row, below, laws.col, diagonal])
+        columns = np.concatenate([gain.col, laws.col, below, diagonal])
         for weight in _FAINT_WEIGHTS:
-            faint = sparse.diags_array(weight * (1 + gain.diagonal()))
-            blocks = [[gain + faint, constraints.conj().T], [constraints, slack]]
+            faint = prior + weight * (1 + gain.diagonal())
+            values = np.concatenate(
+                [gain.data, laws.data, laws.data.conj(), faint, [-_SLACK] * count]
+            )
+            system = _for_superlu(sparse.coo_array((values, (rows, columns))))
             with suppress(RuntimeError):  # exactly singular
-                self._factors = splu(_for_superlu(sparse.block_array(blocks)))
+                # A grid has too few dense blocks for SuperLU's supernodes to pay.
+                self._factors = splu(system, relax=1, panel_size=1)
                 return
         raise solver_failure("verification-failed", "the buses' errors could not be computed")
 

@@ -113,18 +113,9 @@ class Estimate:
         """For each bus, in percent: infinite if it is undetermined, and 0 if not asked for."""
         errors = np.where(buses, np.inf, 0)
         if buses.any() and (asked := buses & self.determined).any():
-            errors[asked] = np.sqrt(self._covariance.variances(self._position[asked]))
+            variances = self._covariance.variances(np.flatnonzero(asked[self.determined]))
+            errors[asked] = np.sqrt(variances)
         return np.where(errors < _UNDETERMINED, errors.round(10), np.inf)
-
-    def weakest_mode(self, bus: int) -> Values:
-        """The change of all voltages that moves this bus most for what it shows in the readings."""
-        mode = np.zeros(len(self.seen), dtype=complex)
-        mode[self.determined] = self._covariance.column(self._position[bus])
-        return mode
-
-    @cached_property
-    def _position(self) -> Ints:
-        return np.cumsum(self.determined) - 1
 
     @cached_property
     def _covariance(self) -> Covariance:

@@ -54,6 +54,14 @@ _INFERENCE = """
 # inference:
 #   zero_injection: [{tag: zero-injection}]
 #   equations: one-by-one  # or together
+
+"""
+_LIMIT = """\
+# An inferred bus can be far off. With this, it counts only if its error is within 1%.
+# accuracy: {limit: 1}
+"""
+_LIMIT_WITHOUT_IMPEDANCES = """\
+# An inferred bus can be far off. Given each circuit's r and x, `accuracy: {limit: 1}` forbids that.
 """
 
 
@@ -88,7 +96,9 @@ def starter_scenario(grid_name: str, folder: Path = Path()) -> tuple[str, tuple[
         last=last,
     )
     infers = any(ZERO_INJECTION in tags for tags in grid.tags)
-    return text + _INFERENCE * infers, problems.sorted()
+    has_impedances = not np.isnan(grid.circuits.r + grid.circuits.x).any()
+    limit = _LIMIT if has_impedances else _LIMIT_WITHOUT_IMPEDANCES
+    return text + (_INFERENCE + limit) * infers, problems.sorted()
 
 
 def _seen_from(folder: Path, path: Path) -> Path:

@@ -12,6 +12,7 @@ from statistics import geometric_mean, median
 
 import numpy as np
 import plain
+from accuracy import accuracy
 from catalogue import catalogue
 from measure import command, measure, print_header, print_row, scenario
 from states import states_and_years
@@ -263,6 +264,7 @@ TABLES = {
     "wiring": wiring_and_inference,
     "states": states_and_years,
     "catalogue": catalogue,
+    "accuracy": accuracy,
     "largest": largest_grids,
     "growth": growth,
 }

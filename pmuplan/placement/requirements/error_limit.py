@@ -9,14 +9,15 @@ one needs at least one of the rest.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 from scipy import sparse
 
-from pmuplan.arrays import Flags, Ints, Matrix, matrix_of, spans
+from pmuplan.arrays import Flags, Floats, Ints, Matrix, matrix_of, spans
+from pmuplan.observability.covariance import Covariance
 from pmuplan.observability.estimator import Values
 from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.formulation.rows import Rows, stack
@@ -27,7 +28,8 @@ from pmuplan.scenario.model import Level
 from pmuplan.solver import Clock
 
 # A mode is sought among so many buses round the failing one, and then in the whole grid.
-_REGION_SIZES = (30, 80, 200)
+_REGION_SIZES = (30, 80)
+_SHORT_ROW = 30  # a larger region gives a shorter row, which is worth the time only past this
 _MARGIN = 1 + 1e-6  # so that rounding never proves a placement to fail that does not
 
 
@@ -46,13 +48,14 @@ class LevelsWithinLimit(InferredLevels):
 
 
 @dataclass(frozen=True)
-class _Modes:
-    """Each column is a mode: what it does to these buses, and to the readings that it reaches."""
+class _Region:
+    """The modes that move only these buses, and so hold whatever is built elsewhere."""
 
     buses: Ints
-    voltages: Values
-    readings: Values
+    readings: Matrix  # by bus: those that such a mode reaches
     owners: Ints  # for each reading, the variable that adds it; `NO_VARIABLE` if it is taken
+    weakest_mode: Callable[[Flags], Values]  # given the readings that are taken
+    is_slow: bool = False  # then it grows in long strides, and stops at the first refusal
 
 
 class _Growth:
@@ -61,6 +64,7 @@ class _Growth:
         self._estimator = estimator = self._estimate.estimator
         assert estimator.accuracy.limit
         self._most_variance = (estimator.accuracy.limit * _MARGIN) ** 2
+        self._faint_weight = 1e-12 / self._most_variance  # since buses may be undetermined
         sites, meters = np.arange(len(variables.grid)), np.full(len(variables.wire), NO_VARIABLE)
         owners = estimator.by_reading(sites, variables.wire, meters)
         possible = estimator.taken(variables.most)
@@ -95,30 +99,41 @@ class _Growth:
 
     def _grown(self, bus: int) -> tuple[list[int], Ints]:
         """The variables that are left, and the buses that fail without any of them."""
-        for modes in self._modes_around(bus):
-            if found := _grow(modes, bus, self._most_variance):
-                return found
-        # It fails so narrowly that only the placement itself is known to.
-        return np.unique(self._owners[self._owners != NO_VARIABLE]).tolist(), np.array([bus])
+        # It may fail so narrowly that only the placement itself is known to.
+        best = np.unique(self._owners[self._owners != NO_VARIABLE]).tolist(), np.array([bus])
+        for size in (*_REGION_SIZES, None):
+            region = self._around(bus, size) if size else self._whole_grid(bus)
+            if found := _grow(region, bus, self._most_variance):
+                best = min(found, best, key=lambda one: len(one[0]))
+                if len(best[0]) <= _SHORT_ROW:
+                    break
+        return best
 
-    def _modes_around(self, bus: int) -> Iterator[_Modes]:
-        """Those that move only a region, whatever is built outside it. Then the whole grid's."""
-        for size in _REGION_SIZES:
-            buses = self._region(bus, size)
-            voltages = _null_space(_columns(self._kirchhoff, buses)[1])
-            reached, readings = _columns(self._readings, buses)
-            yield _Modes(buses, voltages, readings @ voltages, self._owners[reached])
-        determined = self._estimate.determined
-        if determined[bus]:
-            mode = self._estimate.weakest_mode(bus)
-            # Undetermined buses move as the equations make them, so any new reading may show it.
-            unforeseen = np.where(self._owners == NO_VARIABLE, 0, abs(mode[bus]) + 1e6)
-            readings = np.where(
-                abs(self._readings) @ ~determined > 0, unforeseen, self._readings @ mode
-            )
-            yield _Modes(np.arange(len(mode)), mode[:, None], readings[:, None], self._owners)
+    def _around(self, bus: int, size: int) -> _Region:
+        buses = self._nearest(bus, size)
+        allowed = _null_space(_columns(self._kirchhoff, buses)[1])
+        reached, readings = _columns(self._readings, buses)
+        effects, at_bus = readings @ allowed, allowed[np.searchsorted(buses, bus)]
 
-    def _region(self, bus: int, size: int) -> Ints:
+        def weakest_mode(taken: Flags) -> Values:
+            gain = effects[taken].conj().T @ effects[taken]
+            gain.flat[:: len(gain) + 1] += 1e-14 * gain.real.max(initial=0) + self._faint_weight
+            # The equations alone may hold the bus still, and then all that is left is rounding.
+            return allowed @ np.linalg.solve(gain, at_bus.conj() * (abs(at_bus) > 1e-9).any())
+
+        return _Region(buses, readings, self._owners[reached], weakest_mode)
+
+    def _whole_grid(self, bus: int) -> _Region:
+        readings, kirchhoff = self._readings.tocsr(), self._estimator.kirchhoff
+
+        def weakest_mode(taken: Flags) -> Values:
+            return Covariance(readings[taken], kirchhoff, self._faint_weight).column(bus)
+
+        return _Region(
+            np.arange(readings.shape[1]), readings, self._owners, weakest_mode, is_slow=True
+        )
+
+    def _nearest(self, bus: int, size: int) -> Ints:
         """The nearest buses. A mode spreads by equations and unseen buses, so those are nearer."""
         adjacency, centres = self._estimator.grid.adjacency, self._estimator.centres
         found, waiting, seen = set[int](), [(0, bus)], self._estimate.seen
@@ -133,36 +148,37 @@ class _Growth:
         return np.array(sorted(found))
 
 
-def _grow(modes: _Modes, bus: int, most_variance: float) -> tuple[list[int], Ints] | None:
+def _grow(region: _Region, bus: int, most_variance: float) -> tuple[list[int], Ints] | None:
     """Adds the variables that show the weakest mode least. None if no mode proves a failure."""
-    variables, owner = np.unique(np.append(NO_VARIABLE, modes.owners), return_inverse=True)
-    owner, readings = owner[1:], modes.readings
-    at_bus = modes.voltages[np.searchsorted(modes.buses, bus)]
+    variables, owner = np.unique(np.append(NO_VARIABLE, region.owners), return_inverse=True)
+    owner, position = owner[1:], np.searchsorted(region.buses, bus)
 
-    def weakest(added: Flags) -> tuple[Values, Values, float]:
-        """The mode, the squares of each variable's readings, and the room left for more."""
-        taken = readings[added[owner]]
-        gain = taken.conj().T @ taken
-        gain.flat[:: len(gain) + 1] += 1e-14 * gain.real.max(initial=0) + 1e-6 / most_variance
-        mode = np.linalg.solve(gain, at_bus.conj())
-        squares = np.bincount(owner, abs(readings @ mode) ** 2, len(variables))
-        return mode, squares, abs(at_bus @ mode) ** 2 / most_variance - squares[added].sum()
+    def weakest(added: Flags) -> tuple[Floats, Floats]:
+        """The squares of each variable's readings, and the room that each bus has for more."""
+        mode = region.weakest_mode(added[owner])
+        squares = np.bincount(owner, abs(region.readings @ mode) ** 2, len(variables))
+        return squares, abs(mode) ** 2 / most_variance - squares[added].sum()
 
     added = variables == NO_VARIABLE
-    mode, squares, room = weakest(added)
-    if not room > 0 or abs(at_bus).max() < 1e-9:
+    squares, room = weakest(added)
+    if not room[position] > 0:
         return None
-    untried = ~added
+    untried, share = ~added, 0.5 * region.is_slow
     while untried.any():
         order = np.flatnonzero(untried)[np.argsort(squares[untried], kind="stable")]
-        some = order[: max(1, int((squares[order].cumsum() < room).sum()))]
-        untried[some], added[some] = False, True
-        if (trial := weakest(added))[2] > 0:
-            mode, squares, room = trial
+        # The present mode proves that it still fails with these. More are worth a try.
+        certain = max(1, int((squares[order].cumsum() < room[position]).sum()))
+        some = order[: max(certain, int(share * len(order)))]
+        added[some] = True
+        if (trial := weakest(added))[1][position] > 0:
+            (squares, room), untried[some] = trial, False
+        elif len(some) > certain:
+            added[some], share = False, share / 2
         else:
-            added[some] = False
-    failing = abs(modes.voltages @ mode) ** 2 > most_variance * squares[added].sum()
-    return variables[~added].tolist(), np.union1d(modes.buses[failing], [bus])
+            added[some] = untried[some] = False
+            if region.is_slow:
+                break
+    return variables[~added].tolist(), region.buses[room > 0]
 
 
 def _columns(matrix: Matrix, columns: Ints) -> tuple[Ints, Values]:
