@@ -107,7 +107,7 @@ def need_of(simulation: Simulation, reasons: Reasons, bus: int, room: int, is_fr
         others = grid.pairs[reasons.measured[bus]].sum(axis=1) - bus
         return f"must measure {names(others.tolist())}"
     if scenario.inference.apply and scenario.error_limit and not is_free:
-        has_outages = scenario.requirements.levels.max() > Level.NORMAL
+        has_outages = int(scenario.requirements.levels.max()) > Level.NORMAL
         return "keeps inference within the error limit" + ", or through an outage" * has_outages
     if scenario.inference.apply and not is_free:
         return "keeps inference working through an outage"
