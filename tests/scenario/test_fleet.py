@@ -24,7 +24,7 @@ def shown(scenario):
     "table",
     [
         "Bus,Device,Measures,Spare\n2,PMU-08,5,\n2,PMU-07,4 ckt 2; 1,1\n",
-        "Bus,PMU ID,To,Ckt,Spare\n2,PMU-07,,,1\n2,PMU-07,4,02,1\n2,PMU-08,5,1,\n2,PMU-07,1,,1\n",
+        "Bus,PMU ID,To,Ckt,Spare\n2,PMU-07,,,1\n2,PMU-07,4,02,1\n2,PMU-08,5,1,\n2,pmu-07,1,,1\n",
     ],
 )
 def test_both_shapes_of_table_give_what_yaml_does(write, table):

@@ -40,6 +40,7 @@ from pmuplan.scenario.tables.wiring import (
     lists_channels,
     measured,
     names_circuits,
+    respell_devices,
     warn_of_unnamed_devices,
     warn_of_unread_wiring,
     wires_in,
@@ -136,13 +137,14 @@ class Tables:
         notes += [f"{switched_out:,} more out of service"] * bool(switched_out)
         if is_fleet:
             notes += [f"{len(doubted):,} left out by status"] * bool(doubted)
+            if not is_own_sheet(table):
+                respell_devices(rows)
+                warn_of_unnamed_devices(rows, self._problems)
             if lists_channels(table):
                 rows = join_channels(rows, self._problems)
                 buses = len({facts["bus"] for _, facts in rows})
                 pmus = f"of {len(rows):,} PMUs " * (len(rows) > buses)
                 notes.append(f"a row for each channel, {pmus}at {plural(buses, 'bus')}")
-            if not is_own_sheet(table):
-                warn_of_unnamed_devices(rows, self._problems)
             if not entry.get("measures"):
                 if not wiring_field(table):
                     warn_of_unread_wiring(table, ignored, self._problems)

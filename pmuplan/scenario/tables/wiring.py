@@ -140,6 +140,14 @@ def _distinct_wires(channels: list[tuple[Cells, Facts]], problems: Problems) -> 
     return [wire for wires in circuits.values() for wire in wires]
 
 
+def respell_devices(rows: list[tuple[Cells, Facts]]) -> None:
+    """Names at one bus that differ only in letter case, width or blanks are one device's."""
+    spellings: dict[tuple[str, str], str] = {}
+    for facts in (facts for _, facts in rows if "device" in facts):
+        name = facts["device"]
+        facts["device"] = spellings.setdefault((facts["bus"], loose(name)), name)
+
+
 def warn_of_unnamed_devices(rows: list[tuple[Cells, Facts]], problems: Problems) -> None:
     """A name that was typed only in a device's first row would make two PMUs of it."""
     named = {facts["bus"] for _, facts in rows if "device" in facts}
