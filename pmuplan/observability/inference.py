@@ -13,7 +13,16 @@ from itertools import chain
 
 import numpy as np
 
-from pmuplan.arrays import Flags, Matrix, flags_at, lists_of, matrix_of
+from pmuplan.arrays import (
+    Flags,
+    Ints,
+    Matrix,
+    component_labels,
+    flags_at,
+    lists_of,
+    matrix_of,
+    row_of_entries,
+)
 from pmuplan.grid.model import Grid
 from pmuplan.grid.topology import Topology
 from pmuplan.observability.elimination import (
@@ -105,6 +114,12 @@ class Equations:
     def inferable(self) -> Flags:
         """The buses that belong to some equation."""
         return flags_at(self.membership.indices, len(self._grid))
+
+    def clusters(self, among: Flags) -> Ints:
+        """A number for each of these buses, shared by those that equations link; -1 for others."""
+        equation, bus, size = row_of_entries(self.membership), self.membership.indices, len(among)
+        links = size + equation[among[bus]], bus[among[bus]]
+        return np.where(among, component_labels(size + len(self.members), *links)[:size], -1)
 
     def infer(self, observed: Flags) -> tuple[dict[int, int], set[int]]:
         """`spread` over the intact grid: what it observes, and the members that stay dark."""

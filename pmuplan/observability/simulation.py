@@ -43,6 +43,7 @@ class Simulator:
         self.scenario, self.state, self._alike = scenario, state, alike
         self.year = topology or scenario.grid.last  # without regard to the state
         self.topology = self.year.without(state.open) if state else self.year
+        self._last_area: Simulation | None = None
 
     @cached_property
     def equations(self) -> Equations | None:
@@ -93,6 +94,17 @@ class Simulator:
     def simulate(self, placement: Placement) -> Simulation:
         return Simulation(self, placement)
 
+    def simulate_area(self, placement: Placement, area: Flags) -> Simulation:
+        """From one round of a search to the next, most areas keep their sightings."""
+        seen = placement.grid.circuits.ends[:, ::-1]
+        inside = Placement(placement.grid, placement.sites & area, placement.wired & area[seen])
+        last = self._last_area
+        if last and np.all(last.area == area) and last.placement.same_as(inside):
+            return last
+        found = Simulation(self, inside, area)
+        self._last_area = found if self.equations else None
+        return found
+
     def elsewhere(self, topology: Topology) -> Simulator:
         return self if topology is self.topology else Simulator(self.scenario, topology)
 
@@ -106,15 +118,18 @@ class Simulation:
     """Each outage is worked out from the intact state, so it visits only the buses it touches.
 
     `reached` takes every state into account. All else speaks of one `topology`: the plain grid,
-    or the state that `in_state` was asked for.
+    or the state that `in_state` was asked for. Buses outside an `area` are taken as observed.
     """
 
-    def __init__(self, simulator: Simulator, placement: Placement) -> None:
-        self.simulator, self.placement = simulator, placement
+    def __init__(
+        self, simulator: Simulator, placement: Placement, area: Flags | None = None
+    ) -> None:
+        self.simulator, self.placement, self.area = simulator, placement, area
         self.scenario, self.equations = simulator.scenario, simulator.equations
         self.topology, self.working = simulator.topology, placement.within(simulator.topology)
         self.grid = grid = placement.grid
         self._elsewhere: dict[Topology, Simulation] = {}
+        self._clusters: dict[Level, Ints] = {}
 
         # A sighting is a site and a bus that it sees: its own (rule 1), or by a wire (rule 2).
         own, ends = np.flatnonzero(self.working.sites), grid.circuits.ends
@@ -122,6 +137,8 @@ class Simulation:
         self._seen = np.append(own, ends[:, ::-1][self.working.wired])
 
         self.observed: Flags = flags_at(self._seen, len(grid))
+        if area is not None:
+            self.observed |= ~area
         self.inferred: dict[int, int] = {}  # bus -> the equation that observes it, by rule 3 or 4
         self.blocks: list[Block] = []  # what joint equations observe beyond that
         self.skipped: set[int] = set()  # equations deep in a dark region, which no outage solves
@@ -158,9 +175,11 @@ class Simulation:
         """The same placement on the same grid, with the state's circuits open."""
         if state is None:
             return self
-        # Without equations it is so quickly made that it is not worth keeping.
+        # Only errors take long enough to be worth the memory that keeping each state takes.
         simulator = self.simulator.states[state]
-        return self.on(simulator) if self.equations else simulator.simulate(self.placement)
+        return (
+            self.on(simulator) if self.scenario.error_limit else simulator.simulate(self.placement)
+        )
 
     def in_each_state(self) -> Iterator[tuple[Simulation, Flags]]:
         """The plain grid and then each state, with the buses that must be observed in it too."""
@@ -247,9 +266,8 @@ class Simulation:
 
     def reached_as_far_as(self, targets: Ints) -> Ints:
         """Enough to compare with the targets: outages are simulated only if one asks for that."""
-        if targets.max(initial=0) > Level.NORMAL:
-            return self.reached
-        return self._least_over_states(Level.NORMAL)
+        highest = Level(targets.max(initial=Level.NORMAL))
+        return self.reached if highest is Level.PMU_N_1 else self._least_over_states(highest)
 
     def reached_in(self, state: State | None, highest: Level = Level.PMU_N_1) -> Ints:
         """Each bus's level in one state, or in the plain grid. It may stop at the `highest`."""
@@ -257,14 +275,35 @@ class Simulation:
             if highest > Level.NORMAL:
                 return self.reached_here
             return (self.observed & ~self.inaccurate).astype(np.int8)
-        if self.equations:
-            return self.in_state(state).reached_in(None, highest)
-        # Without equations a bus rests on its own sightings, so only those of a few are simulated.
-        simulator, placement = self.simulator.states[state], self.placement
-        near = simulator.touched
-        wired = placement.wired & near[self.grid.circuits.ends[:, ::-1]]
-        nearby = simulator.simulate(Placement(self.grid, placement.sites & near, wired))
-        return np.where(near, nearby.reached_in(None, highest), self.reached_in(None, highest))
+        near = self.near(state, highest)
+        there = np.minimum(near.reached_in(None, highest), np.int8(highest))
+        return (
+            there
+            if near.area is None
+            else np.where(near.area, there, self.reached_in(None, highest))
+        )
+
+    def near(self, state: State, highest: Level) -> Simulation:
+        """In a state, for just the `area` whose levels it can change, up to the `highest`.
+
+        A bus that PMUs see through every outage needs no equation, so no change passes through it.
+        """
+        simulator = self.simulator.states[state]
+        if not self.equations:
+            return simulator.simulate_area(self.placement, simulator.touched)
+        if self.scenario.error_limit:  # an error depends on the whole grid
+            return self.in_state(state)
+        if highest not in self._clusters:
+            exposed = ~flags_at(self._seen, len(self.grid))
+            if highest > Level.NORMAL:
+                counts = self.outages.levels[row_of_entries(self._unseen)] <= highest
+                exposed[self._unseen.indices[counts]] = True
+            self._clusters[highest] = self.equations.clusters(exposed)
+        clusters, touched = self._clusters[highest], np.flatnonzero(simulator.touched).tolist()
+        members, of_bus = self.equations.members, self.equations.of_bus
+        linked = clusters[[bus for at in touched for n in of_bus[at] for bus in members[n]]]
+        area = simulator.touched | np.isin(clusters, linked[linked >= 0])
+        return simulator.simulate_area(self.placement, area)
 
     @cached_property
     def limiting_states(self) -> dict[int, State]:

@@ -46,12 +46,14 @@ class InferredLevels(Levels):
         plain, targets = simulation.on(self.simulator), self.highest(wanted)
         parts = [self._fort_rows(variables, plain, targets, each, clock)]
         # A fort of the plain grid is mostly one of each state too, and once is enough.
-        reached = plain.reached_in(None, Level(targets.max()))
+        highest = Level(targets.max())
+        reached = plain.reached_in(None, highest)
         for state, simulator in self.simulator.states.items():
             if clock.is_up and any(map(len, parts)):
                 break
             left = np.minimum(np.minimum(targets, reached), simulator.bears_on)
-            parts.append(self._fort_rows(variables, plain.in_state(state), left, each, clock))
+            near = plain.near(state, min(highest, state.up_to))
+            parts.append(self._fort_rows(variables, near, left, each, clock))
         return stack(parts)
 
     def _fort_rows(
