@@ -50,6 +50,7 @@ def test_pypsa(tmp_path, write):
     network.add("Line", "custom", **ends, type="own", length=7)
     network.add("Transformer", "rated", bus0="b", bus1="c", r=0.01, x=0.1, s_nom=300)
     network.add("Transformer", "typed", bus0="b", bus1="c", type="160 MVA 380/110 kV")
+    network.transformers["model"] = "pi"  # the default moves some of the shunt into the series
     network.add("Generator", "g", bus="a", p_nom=10000)
     network.export_to_csv_folder(tmp_path / "g")
     grids = grid_of(network), pmuplan.load(write(on_file(tmp_path / "g"))).grid

@@ -31,6 +31,8 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]([.,])[0-9]{3}")
 
 def plain_text(value: str) -> str:
     """A whole number that a spreadsheet wrote as `101.0` or `1.01E+02` is `101`."""
+    if value.isascii() and value.isalnum():
+        return value
     if "E+" in value and _EXPONENT.fullmatch(value):
         value = f"{Decimal(value):f}"
     value = unicodedata.normalize("NFKC", value) if value.isdecimal() else value
@@ -49,7 +51,10 @@ class Cells:
         return self.table.place(self.line)
 
     def text(self, field: str) -> str:
-        return plain_text(self.typed(field))
+        if (position := self.table.columns.get(field)) is None:
+            return ""
+        is_plain = not self.table.hidden and position < len(self.values)  # for speed
+        return plain_text(self.values[position] if is_plain else self.typed(field))
 
     def bus(self, field: str) -> str:
         if not (value := self.text(field)):
@@ -59,7 +64,8 @@ class Cells:
         return value
 
     def number(self, field: str) -> float:
-        typed = self.typed(field)
+        if not (typed := self.typed(field)):
+            return math.nan
         value = re.sub(
             r"(?<=\d)\s*(?:kv|千伏|回|台|°)$|\s", "", unicodedata.normalize("NFKC", typed).lower()
         )
@@ -104,7 +110,8 @@ class Cells:
         return typed in _MISSING or FLAGS.get(typed) is False or bool(_ZERO.fullmatch(typed))
 
     def _yes_or_no(self, field: str) -> bool | None:
-        typed = self.text(field)
+        if not (typed := self.text(field)):
+            return None
         return FLAGS.get(typed if typed[:1] in "-.0123456789" else simplified(typed))
 
     def typed(self, field: str) -> str:

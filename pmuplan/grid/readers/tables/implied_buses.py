@@ -11,6 +11,7 @@ from pmuplan.diagnostics import Problems, quote
 from pmuplan.grid.draft import Draft
 from pmuplan.grid.readers.tables.cells import Cells
 
+_VOLTAGE = re.compile(r"[\d.,]+ ?(?:kV)?", re.IGNORECASE)
 # Read as a bus, one of these would join all the circuits that lack an end.
 _NO_VALUE = re.compile(r"nan|NaN|-?inf|null|NULL|[nN]/[aA]|#N/A|#[A-Z/0]+[!?]|[-?]")
 
@@ -22,7 +23,7 @@ def add_implied_buses(draft: Draft, rows: Sequence[Cells], problems: Problems) -
     ends += [(bus, row) for *buses, row in draft.links() for bus in buses]
     for bus, row in ends:
         first.setdefault(bus, row)
-        if re.fullmatch(r"[\d.,]+ ?(?:kV)?", rows[row].text("kv"), re.IGNORECASE):
+        if _VOLTAGE.fullmatch(rows[row].text("kv")):
             voltages[bus].add(rows[row].number("kv"))
     spellings: dict[str, str] = {}
     for bus, row in first.items():

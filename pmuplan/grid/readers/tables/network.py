@@ -106,7 +106,8 @@ class _Reader:
     def read(self) -> Grid:
         draft, problems = self._draft, self._origin.problems
         self._check_headers()
-        uses = Counter(end.casefold() for end in self._ends_in(*JOINING))
+        ends = self._ends_in(*JOINING)
+        uses = Counter(end.casefold() for end in ends)
         self._add_buses(uses)
         uses.update(bus.casefold() for bus in draft.buses.ids)
         for kind in JOINING:
@@ -123,7 +124,7 @@ class _Reader:
         if not self._tables[BUSES]:
             add_implied_buses(draft, self._cells, problems)
             self._names = BusNames(draft.buses)
-            unused = set(self._ends_in(*JOINING)) - set(draft.buses.ids)
+            unused = set(ends) - set(draft.buses.ids)
             self._left_out = dict.fromkeys(unused, "out of service")
         draft.tells_injections = injections.tells_injections(self._found)
         injections.add_devices(

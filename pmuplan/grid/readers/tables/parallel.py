@@ -23,7 +23,7 @@ def add_circuits(
 ) -> None:
     """`link` is the two buses and the row."""
     count, in_service = pypsa_rules.circuits_in(cells, problems), cells.in_service
-    ids = listed(cells.text("ckt")) if cells.text("ckt") else [cells.text("circuit name")]
+    ids = listed(ckt) if (ckt := cells.text("ckt")) else [cells.text("circuit name")]
     marks = [FLAGS.get(mark.lower()) for mark in listed(cells.text("transformer"))]
     lengths = {len(ids), len(marks), len(impedances)} - {1}
     # Only `circuits` adds circuits, since a wrong guess would claim safety that is not there.

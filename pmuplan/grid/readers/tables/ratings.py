@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container, Mapping
-from functools import lru_cache
 from math import nan
 
 from pmuplan.diagnostics import InputError, Problems, quote
@@ -12,7 +11,7 @@ from pmuplan.grid.impedances import BASE_MVA, UNKNOWN, from_base, from_ohms, wit
 from pmuplan.grid.readers.tables.cells import Cells, plain_text
 from pmuplan.grid.readers.tables.files import Sheets, Table
 from pmuplan.grid.readers.tables.pypsa_types import LINE_TYPES, TRANSFORMER_TYPES
-from pmuplan.grid.readers.values import figure
+from pmuplan.grid.readers.values import figure, number_in
 
 PYPSA, ANDES = "PyPSA", "ANDES"
 _PER_UNIT, _OHMS, _MW = "per unit on 100 MVA", "ohms", "MW"
@@ -33,6 +32,7 @@ class Ratings:
         self, sheets: Sheets, tool: str | None, stated: Container[str], problems: Problems
     ) -> None:
         self._tool, self._stated, self._problems = tool, stated, problems
+        self._units: dict[tuple[int, str], str | None] = {}  # by table and field
         self._warned: set[tuple[int, str]] = set()
         self._line_types: dict[str, tuple[float, ...]] = dict(LINE_TYPES)
         self._transformer_types: dict[str, tuple[float, ...]] = dict(TRANSFORMER_TYPES)
@@ -50,7 +50,9 @@ class Ratings:
                 rating = _named(cells, "sn", BASE_MVA), _named(cells, "vn1", _ANDES_KV)
                 return [from_base(z, *rating, kv[0])]
             return [self._as_pypsa(cells, is_transformer, kv[0])]
-        r, x = (self._per_unit(cells, field, kv) for field in "rx")
+        r, x = self._per_unit(cells, "r", kv), self._per_unit(cells, "x", kv)
+        if len(r) == len(x) == 1:
+            return [complex(r[0], x[0])]
         r, x = r * len(x) if len(r) == 1 else r, x * len(r) if len(x) == 1 else x
         return list(map(complex, r, x)) if len(r) == len(x) else [UNKNOWN] * max(len(r), len(x))
 
@@ -69,25 +71,34 @@ class Ratings:
         return sum(mw), sum(mw)
 
     def _per_unit(self, cells: Cells, field: str, kv: tuple[float, float]) -> list[float]:
-        table = cells.table
-        if not table.has(field):
+        if field not in cells.table.columns:
             return [nan]
-        unit = _unit_in(_heading(table, field))
-        # Tables that borrow PyPSA's headers may or may not have its ohms.
-        if unit == "" and "bus0" in table.titles and field not in self._stated:
-            return [nan]
-        if unit is None:
-            remedy = f"{_PER_UNIT}, or in {_OHMS}"
-            return [self._unknown(cells, field, "is in a unit that is not read", remedy)]
+        if (key := (id(cells.table), field)) not in self._units:
+            self._units[key] = self._unit_of(cells, field)
+        if self._units[key] == _PER_UNIT:
+            return self._numbers(cells, field)
         # Across a transformer, ohms do not say which side they are on.
-        scale = from_ohms(1, kv[0] if kv[0] == kv[1] else nan).real if unit == _OHMS else 1
-        return [value * scale for value in self._numbers(cells, field)]
+        if self._units[key] == _OHMS and kv[0] == kv[1]:
+            return [from_ohms(value, kv[0]).real for value in self._numbers(cells, field)]
+        return [nan]
+
+    def _unit_of(self, cells: Cells, field: str) -> str | None:
+        unit = _unit_in(_heading(cells.table, field))
+        if unit is None:
+            self._unknown(cells, field, "is in a unit that is not read", f"{_PER_UNIT}, or {_OHMS}")
+        # Tables that borrow PyPSA's headers may or may not have its ohms.
+        elif not unit and (field in self._stated or "bus0" not in cells.table.titles):
+            return _PER_UNIT
+        return unit
 
     def _numbers(self, cells: Cells, field: str) -> list[float]:
         try:
-            typed, position = cells.typed(field), cells.table.columns[field]
-            parts = ([""] * position + [part] for part in listed(typed))
-            return [Cells(cells.table, cells.line, values).number(field) for values in parts]
+            typed = cells.typed(field)
+            if (number := number_in(typed)) is not None:
+                return [number]
+            before = [""] * cells.table.columns[field]
+            parts = (Cells(cells.table, cells.line, [*before, part]) for part in listed(typed))
+            return [part.number(field) for part in parts]
         except InputError:
             unit = _MW if field == "mw" else "the column's unit"
             return [self._unknown(cells, field, "has a cell that is no plain number", unit)]
@@ -116,6 +127,8 @@ class Ratings:
 
 def listed(cell: str) -> list[str]:
     """The values of `A; B`, `A|B` or `[A, B]`. Elsewhere a comma may be a decimal one."""
+    if not cell or cell.isalnum():
+        return [cell]
     if cell.startswith("[") and cell.endswith("]"):
         cell = cell[1:-1].replace(",", ";")
     return [plain_text(part.strip()) for part in re.split("[;|；]", cell)]
@@ -128,7 +141,6 @@ def _heading(table: Table, field: str) -> str:
     return f"{table.header[1][position][:200]} ({unit})".lower()
 
 
-@lru_cache(maxsize=64)
 def _unit_in(heading: str) -> str | None:
     """Empty if it names none, and None for one that cannot be converted."""
     stated = [unit.strip() for unit in _IN_BRACKETS.findall(heading)]
