@@ -134,7 +134,7 @@ def _renumbered(side: Side, renumbering: Renumbering) -> Side:
     lock = side.lock and replace(
         side.lock,
         plan=side.lock.plan.renamed(renumbering),
-        untraced={renumbering(bus): count for bus, count in side.lock.untraced.items()},
+        untraced=list(map(renumbering, side.lock.untraced)),
     )
     return replace(side, scenario=renumbering.applied_to(side.scenario), lock=lock)
 

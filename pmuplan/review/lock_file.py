@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,7 +19,7 @@ from pmuplan.diagnostics import (
     some,
     warning,
 )
-from pmuplan.files import Files, decode, write_atomically
+from pmuplan.files import Files, Text, decode, write_atomically
 from pmuplan.grid.model import Grid
 from pmuplan.placement.earlier import Earlier, NamedWire
 from pmuplan.placement.results import Plan
@@ -27,20 +28,23 @@ from pmuplan.scenario.renumbering import Renumbering
 from pmuplan.scenario.section import present
 from pmuplan.scenario.syntax.nodes import MAX_YAML_BYTES, Node, parse_yaml
 from pmuplan.scenario.syntax.schema import check_schema
-from pmuplan.scenario.syntax.writer import to_yaml
+from pmuplan.scenario.syntax.writer import flow, to_yaml
 
 _PLAIN_FORMAT, _WIRED_FORMAT, _NAMED_FORMAT = 1, 2, 3
 _HEADER = "# The agreed PMU sites. `pmuplan lock` writes this file; keep it in git.\n"
+# These names are comments, since a release that reads format 2 refuses any further key.
+_FAR_BUSES = "# The names of the other buses in `measures`, to find them after a renumbering:\n"
+_FAR_BUS = re.compile(r"^# (- \{bus: .*\})\r?$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
 class Lock:
-    """`plan` is in today's ids. `untraced` counts, by site, the wires that it has had to drop."""
+    """`plan` is in today's ids. At `untraced` sites it lacks wires whose far bus is unknown."""
 
     label: str
     plan: Earlier
     renumbering: Renumbering = field(default_factory=Renumbering)
-    untraced: Mapping[str, int] = field(default_factory=dict)
+    untraced: Sequence[str] = ()
 
     def placement(self, scenario: Scenario) -> Placement:
         """With the PMUs that have come to exist since it was written."""
@@ -49,9 +53,9 @@ class Lock:
     def completed_from(self, plan: Earlier) -> Lock:
         """The plan's further wires at a site stand in for those that could not be traced."""
         wiring, named = dict(self.plan.wiring), dict(self.plan.named)
-        for bus, count in self.untraced.items():
+        for bus in self.untraced:
             known, chosen = Counter(wiring[bus]), Counter(plan.wiring.get(bus, ()))
-            if known <= chosen and (chosen - known).total() == count:
+            if bus in plan.wiring and known <= chosen:
                 wiring[bus] = plan.wiring[bus]
                 more = [wire for wire in plan.named.get(bus, ()) if wire.to not in known]
                 named[bus] = [*named.get(bus, ()), *more]
@@ -62,13 +66,13 @@ class Lock:
         if not (moved := self.renumbering.moved):
             return ()
         message = (
-            f"the grid was renumbered, so pmuplan matched {plural(len(moved), 'locked site')} "
+            f"the grid was renumbered, so pmuplan matched {plural(len(moved), 'bus')} of the lock "
             f"by name: {self.renumbering}"
         )
         if self.untraced:
             message += (
                 ". The lock has only the old ids of the far buses, so wires were chosen anew at "
-                f"{some(list(self.untraced))}"
+                f"{some(self.untraced)}"
             )
         remedy = "check the match, then run `pmuplan lock` to write the new ids"
         buses = list(dict.fromkeys([*moved.values(), *self.untraced]))
@@ -96,7 +100,7 @@ def read_lock(scenario: Scenario, files: Files | None = None) -> Lock | None:
         problems.raise_errors()
     except InputError as damage:
         raise InputError(map(_as_damage, damage.diagnostics[:3])) from None
-    return _on_grid(label, root.entries("pmus"), scenario.grid)
+    return _on_grid(label, root.entries("pmus"), _far_names(text), scenario.grid)
 
 
 def _refuse_newer(version: Node | None) -> None:
@@ -110,19 +114,34 @@ def _refuse_newer(version: Node | None) -> None:
         )
 
 
-def _on_grid(label: str, entries: Sequence[Node], grid: Grid) -> Lock:
+def _far_names(text: Text) -> dict[str, str | None]:
+    """Damaged comments are no error: without them, the wires are merely untraced."""
+    lines = _FAR_BUS.findall(text.content.partition(_FAR_BUSES.strip())[2])
+    try:
+        root = parse_yaml(replace(text, content="\n".join(["buses:", *lines])), Problems())
+    except InputError:
+        return {}
+    entries = root.entries("buses") if lines else ()
+    found = ((entry.get("bus"), entry.get("name")) for entry in entries)
+    return {bus.text: name.text for bus, name in found if bus and name}
+
+
+def _on_grid(
+    label: str, entries: Sequence[Node], far_names: Mapping[str, str | None], grid: Grid
+) -> Lock:
     by_bus = {entry.value["bus"].text: entry for entry in entries}
-    renumbering = _renumbering({bus: its.text_of("name") for bus, its in by_bus.items()}, grid)
-    wiring, named, untraced = {}, {}, {}
+    names = {**far_names, **{bus: entry.text_of("name") for bus, entry in by_bus.items()}}
+    renumbering = _renumbering(names, grid)
+    wiring, named, untraced = {}, {}, []
 
     def current_id(bus: str) -> str:
         bus = renumbering(bus)
         return grid.ids[grid.index[bus]] if bus in grid.index else bus
 
     def is_traced(bus: str) -> bool:
-        """Only a site has a name in the lock, so another bus is known while its id is its own."""
+        """A bus that has no name in the lock is known only while its id is its own."""
         is_its_own = bus in grid.index and not renumbering.reuses_ids
-        return not renumbering.moved or bus in by_bus or is_its_own
+        return not renumbering.moved or bus in names or is_its_own
 
     for bus, entry in by_bus.items():
         if "measures" in entry.value:
@@ -131,7 +150,7 @@ def _on_grid(label: str, entries: Sequence[Node], grid: Grid) -> Lock:
             wiring[bus] = [wire.to for wire in wires]
             named[bus] = [wire for wire in wires if wire.ckt or wire.relay]
             if len(wires) < len(listed):
-                untraced[current_id(bus)] = len(listed) - len(wires)
+                untraced.append(current_id(bus))
     phases = {bus: entry.text_of("phase") for bus, entry in by_bus.items()}
     models = {
         bus: [model.text for model in listed_models]
@@ -186,19 +205,30 @@ def lock_text(plan: Plan) -> str:
     """It holds the wiring and models that the plan chose, in the oldest format that can."""
     grid, sites = plan.scenario.grid, plan.scenario.sites
     entries, version, uses = [], _PLAIN_FORMAT, Counter(grid.names)
+    far_buses: set[int] = set()
+
+    def name_of(index: int) -> str | None:
+        return _with_voltage(grid, index) if uses[grid.names[index]] > 1 else grid.names[index]
+
     for bus, phase in plan.phase_of.items():
         index = grid.index[bus]
-        name = _with_voltage(grid, index) if uses[grid.names[index]] > 1 else grid.names[index]
-        facts = {"bus": bus, "name": name, "phase": phase, "existing": phase is None}
+        facts = {"bus": bus, "name": name_of(index), "phase": phase, "existing": phase is None}
         entry: dict[str, object] = {key: value for key, value in facts.items() if value}
         if phase is not None and (sites.existing[index] or not sites.wires_all):
             entry["measures"] = measures = _measures(plan, bus)
+            far_buses.update(plan.equipment.wired_to(index))
             if models := plan.by_id.models.get(bus):
                 entry["models"] = list(models)
             is_named = models or any(isinstance(wire, dict) for wire in measures)
             version = max(version, _NAMED_FORMAT if is_named else _WIRED_FORMAT)
         entries.append(entry)
-    return _HEADER + to_yaml({"format_version": version, "pmus": entries})
+    names = "".join(
+        f"# - {flow({'bus': grid.ids[index], 'name': name_of(index)})}\n"
+        for index in sorted(far_buses)
+        if grid.names[index] and not plan.placement.sites[index]
+    )
+    text = _HEADER + to_yaml({"format_version": version, "pmus": entries})
+    return text + (names and _FAR_BUSES + names)
 
 
 def _measures(plan: Plan, bus: str) -> list[str | dict[str, str]]:

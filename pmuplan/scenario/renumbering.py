@@ -91,7 +91,8 @@ class Renumbering:
             for name, value in values.items()
             if (new := self._renamed(value, grids)) is not value
         }
-        return replace(part, **changed) if changed else part
+        whole: Any = part
+        return replace(whole, **changed) if changed else part
 
 
 def _holders(marks: Marks) -> dict[Hashable, str]:

@@ -68,7 +68,7 @@ def test_the_lock_holds_and_says_so(write, seed, wired):
     agreed = pmuplan.lock(pmuplan.load(write(scenario(seed, range(1, 10), wired)))).plan
     renumbered = pmuplan.load(write(scenario(seed, new_ids(seed), wired)))
     plan = pmuplan.plan(renumbered)
-    assert by_name(plan) == by_name(agreed)
+    assert (by_name(plan), wires_by_name(plan)) == (by_name(agreed), wires_by_name(agreed))
     for result in plan, pmuplan.lock(renumbered, check=True), pmuplan.lock(renumbered):
         assert about_the_lock(result) == ["renumbered-lock"]
     assert about_the_lock(pmuplan.plan(renumbered)) == []
@@ -130,3 +130,17 @@ def test_circuits_match_by_id_and_else_by_position(now, was):
         return pmuplan.load({"grid": {"buses": [1, 2], "lines": [line]}}).grid
 
     assert Matching(grid(["1", "2"]), grid(now)).circuit_was.tolist() == was
+
+
+def wires_by_name(plan):
+    name = dict(zip(plan.scenario.grid.ids, plan.scenario.grid.names, strict=True))
+    return {name[bus]: sorted(map(name.get, far)) for bus, far in plan.wiring.items()}
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_lock_without_the_far_names_keeps_its_sites_and_says_what_it_cannot_trace(write, seed):
+    locked = pmuplan.lock(pmuplan.load(write(scenario(seed, range(1, 10)))))
+    locked.path.write_text(locked.path.read_text().partition("# The names")[0])
+    renumbered = pmuplan.load(write(scenario(seed, new_ids(seed))))
+    assert by_name(pmuplan.plan(renumbered)) == by_name(locked.plan)
+    assert "chosen anew" in pmuplan.lock(renumbered, check=True).diagnostics[-1].message

@@ -104,8 +104,10 @@ def diff_page(diff: Diff) -> str:
     figures = [
         (f"{len(diff.added):,}", f"{what} added"),
         (f"{len(diff.removed):,}", f"{what} removed"),
-        (f"{len(diff.moved):,}", "in another phase"),
+        (f"{len(diff.rephased):,}", "in another phase"),
     ]
+    if diff.built:
+        figures.append((f"{len(diff.built):,}", f"{what} built"))
     if diff.rewired:
         figures.append((f"{len(diff.rewired):,}", "sites rewired"))
     figures.append(

@@ -144,7 +144,7 @@ def _changed_sites(diff: Diff, old: Plan) -> Iterator[tuple[str, str, str]]:
     for site in diff.rewired:
         had = f"The old plan has {plural(site.old_pmus, 'PMU')} here."
         yield site.bus, "rewired", "Wiring changed." if site.old_pmus == site.new_pmus else had
-    for bus in diff.moved:
+    for bus in diff.rephased:
         phase = old.phase_of[bus]
         work = "no work here" if phase is None else f"it in phase {phase}"
         yield bus, "moved", f"The old plan has {work}."
