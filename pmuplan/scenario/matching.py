@@ -61,15 +61,10 @@ class Matching:
         return np.where(self.same_bus, old[self.bus_was], new)
 
     def by_pair(self, old: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
-        return _carried(self.pair_was, old, new)
+        return _carried(self.pair_was, self._flipped, old, new)
 
     def by_circuit(self, old: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
-        """Two columns are a circuit's two ends."""
-        carried = _carried(self.circuit_was, old, new)
-        if carried.ndim == 2:
-            flipped = self._flipped[self.new.pair_of] & (self.circuit_was >= 0)
-            carried[flipped] = carried[flipped, ::-1]
-        return carried
+        return _carried(self.circuit_was, self._flipped[self.new.pair_of], old, new)
 
     def circuits(self, old: Iterable[int], new: Iterable[int]) -> list[int]:
         """The old circuits that are still there, and those of the new that join a new pair."""
@@ -81,7 +76,10 @@ class Matching:
         return {was: circuit for circuit, was in enumerate(self.circuit_was.tolist())}
 
 
-def _carried(was: Ints, old: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
+def _carried(was: Ints, flipped: Flags, old: NDArray[Any], new: NDArray[Any]) -> NDArray[Any]:
+    """An array of two columns has one for each end."""
     carried, kept = new.copy(), was >= 0
     carried[kept] = old[was[kept]]
+    if carried.ndim == 2:
+        carried[kept & flipped] = carried[kept & flipped, ::-1]
     return carried
