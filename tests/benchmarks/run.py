@@ -14,6 +14,7 @@ import numpy as np
 import plain
 from accuracy import accuracy
 from catalogue import catalogue
+from hard import hard_cases
 from measure import command, measure, print_header, print_row, scenario
 from states import states_and_years
 
@@ -265,6 +266,7 @@ TABLES = {
     "states": states_and_years,
     "catalogue": catalogue,
     "accuracy": accuracy,
+    "hard": hard_cases,
     "largest": largest_grids,
     "growth": growth,
 }
