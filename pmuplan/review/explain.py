@@ -142,6 +142,8 @@ def _dependents(simulation: Simulation, pmu: int) -> dict[int, Level]:
 def _alternative(
     plan: Plan, scenario: Scenario, clock: Clock, pinned: int | None = None
 ) -> Alternative:
+    if pinned is not None and not scenario.grid.last.buses[pinned]:
+        return Alternative(obstacle="nothing new is built at a bus that a phase retires")
     if not scenario.prices.are_usable:
         return Alternative(obstacle="this bus has no usable price")
     optimiser = Optimiser(scenario, plan.as_earlier, pinned)

@@ -228,7 +228,7 @@ class Growing:
                 without = {"buses": sorted(was[0] - now[0]), "lines": named(was[1] - now[1])}
                 phase["grid"] = grid(now[0] - was[0], now[1] - was[1]) | {"without": without}
         existing = [
-            {"bus": bus}
+            {"bus": bus, "spare": self.spare[bus]}
             | ({} if wires is None else {"measures": [_to(bus, wire) for wire in sorted(wires)]})
             for bus, wires in self.existing.items()
         ]
@@ -309,7 +309,10 @@ def _draw(rng, grows):
         lines = {c for c in circuits - some(circuits, 0.2 * grows) if there >= set(c[:2])}
         years.append(years[-1] if years and rng.random() < 0.3 else (there, lines))
     buses, circuits = (set().union(*part) for part in zip(*years, strict=True))
-    existing = {bus: rng.choice([None]) for bus in sorted(some(years[0][0], 0.2))}
+    existing = {
+        bus: rng.choice([None, some(at(bus, years[0][1]), 0.5)])
+        for bus in sorted(some(years[0][0], 0.2))
+    }
     infers, highest = rng.random() < 0.5, rng.randint(1, 3)
     forbidden = some(buses, 0.1)
     return Growing(
@@ -322,7 +325,7 @@ def _draw(rng, grows):
             if (opened := frozenset(some(circuits, 0.25)))
         ],
         existing=existing,
-        spare={bus: rng.choice([0]) for bus in existing},
+        spare={bus: rng.choice([0, 0, 1, 2]) for bus in existing},
         forbidden=forbidden,
         required=some(buses - forbidden, 0.1),
         channels=rng.randint(1, 3) if kind == "channels" else None,

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from checks import seeds
+from checks import levels_of, seeds
 from oracle import subsets
 from oracle.years import growing_world
 
@@ -44,7 +44,7 @@ def check(world, scenario):
     assert world.budget is not None or world.meets(final)
     assert world.score(final) == best
     assert (plan.cost, -plan.measurements) == best[-2:]
-    assert reached_by(plan.simulation) == world.reached(final)
+    assert levels_of(pmuplan.to_dict(plan)) == world.reached(final)
     assert reached_by(plan.today) == world.reached(built, 0)
     for year, phase in enumerate(plan.phases[: len(world.phases)], 1):
         after = visited(built, {bus: dict(final)[bus] for bus in phase.add})

@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from pmuplan.diagnostics import Diagnostic
+from pmuplan.placement.check.summary import standings
 from pmuplan.placement.results import Plan
 from pmuplan.report.views import fields
 from pmuplan.report.views.accuracy import critical_fields, error_field
@@ -15,11 +16,13 @@ from pmuplan.report.views.fields import Document
 from pmuplan.report.views.materials import materials_fields
 from pmuplan.report.views.models import models_field
 from pmuplan.report.views.telemetry import telemetry_fields
+from pmuplan.report.views.years import states_of, waiting_of
 from pmuplan.review.audit import Audit
 from pmuplan.review.curve import Curve
 from pmuplan.review.diff import Diff, Side
 from pmuplan.review.explain import Alternative, Explanation
 from pmuplan.review.measured import Measured
+from pmuplan.review.years import state_standings
 from pmuplan.scenario.model import LEVEL_NAMES, SITE_NAMES
 
 FORMAT_VERSION = 1
@@ -52,6 +55,8 @@ def plan_document(plan: Plan) -> Document:
             "reached": fields.buses_at_each_level(phase.after),
             "new_pmus": phase.new_pmus,
             "proven": phase.proven,
+            "needed": {str(one.level): one.needed for one in standings(phase.after)},
+            "states": states_of(phase.after),
             **materials,
             **telemetry,
         }
@@ -66,10 +71,12 @@ def plan_document(plan: Plan) -> Document:
         status=plan.status,
         summary=fields.summary_of(plan.summary, plan.cost_bound),
         steps=fields.steps_of(plan.steps),
-        grid=fields.grid_of(plan.scenario.grid),
+        grid=fields.grid_of(plan.simulation),
         pmus=fields.sites_of(plan),
         buses=fields.buses_of(plan.simulation),
         phases=phases,
+        states=states_of(plan.simulation),
+        waiting=waiting_of(plan),
         **sent[-1],
         **fields.inference_of(plan.simulation),
         **critical_fields(plan.simulation),
@@ -97,9 +104,10 @@ def audit_document(audit: Audit) -> Document:
         audit.diagnostics,
         scenario=simulation.scenario.name,
         summary=fields.summary_of(audit.summary, None),
-        grid=fields.grid_of(grid),
+        grid=fields.grid_of(simulation),
         pmus=fields.fleet_of(simulation.scenario.sites),
         buses=fields.buses_of(simulation),
+        states=states_of(simulation),
         critical_pmus=grid.ids_of(list(audit.critical_pmus)),
         critical_lines=circuits,
         pmu_outages=outages,
@@ -177,7 +185,7 @@ def explain_document(found: Explanation) -> Document:
         bus=grid.ids[bus],
         has_pmu=found.has_pmu,
         site=SITE_NAMES[scenario.sites.kinds[bus]],
-        required=LEVEL_NAMES[scenario.requirements.levels[bus]],
+        required=LEVEL_NAMES[plan.simulation.requirements.levels[bus]],
         reached=LEVEL_NAMES[plan.simulation.reached[bus]],
         observed_by=grid.ids_of(plan.simulation.seen_by[[bus]].indices),
         count=int(plan.equipment.pmus[bus]),
@@ -186,6 +194,11 @@ def explain_document(found: Explanation) -> Document:
         **fields.inference_of(plan.simulation, bus),
         **error_field(plan.simulation, bus),
         wires=wires,
+        short_in=[
+            one.state.name
+            for one in state_standings(plan.simulation)
+            if one.state and bus in one.short
+        ],
         outages=[fields.outage_of(plan.simulation, number) for number in found.outages],
         dependents=grid.ids_of(list(found.dependents)),
         dependent_pairs=fields.ends_of(grid, found.dependent_pairs),

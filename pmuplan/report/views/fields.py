@@ -48,8 +48,8 @@ def steps_of(steps: Iterable[Step]) -> list[Document]:
 
 
 def buses_of(simulation: Simulation) -> Records:
-    grid, levels = simulation.grid, simulation.scenario.requirements.levels
-    real = np.flatnonzero(grid.real)
+    grid, levels = simulation.grid, simulation.requirements.levels
+    real = np.flatnonzero(simulation.real)
     seen_by = simulation.seen_by[real]
     columns = {
         "id": Column(grid.ids, real),
@@ -142,7 +142,8 @@ def study_figures(simulation: Simulation) -> Document | None:
     return {key: figures[key] for key in counted}
 
 
-def grid_of(grid: Grid) -> Document:
+def grid_of(simulation: Simulation) -> Document:
+    grid = simulation.grid.as_of(simulation.topology)
     reading = grid.reading
     return {
         "file": reading and reading.file,

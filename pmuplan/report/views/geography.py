@@ -32,25 +32,27 @@ def features(simulation: Simulation, plan: Plan | None = None) -> Iterator[Featu
     grid, sheet = simulation.grid, bus_sheet(simulation)
     places = list(zip(grid.lon.tolist(), grid.lat.tolist(), strict=True))
     keys = [title.lower().replace(" ", "_") for title in sheet.titles]
-    for bus, row in zip(np.flatnonzero(grid.real).tolist(), sheet.rows, strict=True):
+    for bus, row in zip(np.flatnonzero(simulation.real).tolist(), sheet.rows, strict=True):
         facts: dict[str, Cell] = {"kind": "bus", **dict(zip(keys, row, strict=True))}
         if plan:
             visit = plan.visits.get(bus)
             facts["phase"], facts["cost"] = (visit.phase, visit.cost) if visit else (None, None)
         yield Feature([places[bus]], facts)
 
-    scenario, placement = simulation.scenario, simulation.placement
+    scenario, placement = simulation.scenario, simulation.working
     pairs = Measured.of(simulation)
     groups: dict[int, list[str]] = {}
     for group in scenario.outages.groups:
         for pair in grid.pairs_among(group.circuits):
             groups.setdefault(pair, []).append(group.name)
-    for pair, (start, end) in enumerate(grid.pairs.tolist()):
+    there = grid.count_by_pair(simulation.topology.circuits)
+    for pair in np.flatnonzero(there).tolist():
+        start, end = grid.pairs[pair].tolist()
         facts = {
             "kind": "line",
             "from": grid.ids[start],
             "to": grid.ids[end],
-            "circuits": int(grid.parallel[pair]),
+            "circuits": int(there[pair]),
             "wired_at_from": int(placement.wired_by_pair[pair, 0]),
             "wired_at_to": int(placement.wired_by_pair[pair, 1]),
             "must_be_measured": bool(pairs.required[pair]),

@@ -31,6 +31,7 @@ from pmuplan.report.views.study import figures_of, study_of
 from pmuplan.report.views.telemetry import telemetry_sheets
 from pmuplan.report.views.wiring_sheet import wiring_sheet
 from pmuplan.report.views.work import site_rule, why
+from pmuplan.report.views.years import grid_changes, stages_of, state_sheets
 from pmuplan.review.audit import Audit
 from pmuplan.review.curve import Curve
 from pmuplan.review.reasons import inferences, pmu_reasons
@@ -42,6 +43,7 @@ def plan_sheets(plan: Plan) -> list[Sheet]:
     sheets = [_summary_sheet(plan), _phase_sheet(plan), pmu_sheet(plan), bus_sheet(plan.simulation)]
     sheets += critical_sheets(plan.simulation)
     sheets += [wiring_sheet(plan)] if shows_wiring(plan.scenario) else []
+    sheets += state_sheets(stages_of(plan))
     return [*sheets, *materials_sheets(plan), *telemetry_sheets(plan)]
 
 
@@ -56,6 +58,7 @@ def audit_sheets(audit: Audit) -> list[Sheet]:
         for pair in audit.unmeasured
     ]
     sheets = [bus_sheet(simulation), *critical_sheets(simulation)]
+    sheets += state_sheets({"(today)": simulation})
     if shared_outages(simulation):
         sheets.append(Sheet("Outages", ("loss of", "buses darkened", "dark"), outages))
     if pairs:
@@ -71,6 +74,7 @@ def _summary_sheet(plan: Plan) -> Sheet:
         ("scenario", scenario.name),
         ("description", scenario.description),
         ("grid", grid_read(scenario.grid)),
+        *(("grid", change) for change in grid_changes(scenario)),
         *(("table", str(table)) for table in scenario.tables),
         ("study", None if study_of(scenario).is_whole else area_studied(scenario)),
         ("status", plan.status),
@@ -164,7 +168,7 @@ def bus_sheet(simulation: Simulation) -> Sheet:
             *bus_cells(grid, bus),
             SITE_NAMES[scenario.sites.kinds[bus]],
             has_pmu[bus],
-            LEVEL_NAMES[scenario.requirements.levels[bus]],
+            LEVEL_NAMES[simulation.requirements.levels[bus]],
             LEVEL_NAMES[simulation.reached[bus]],
             ", ".join(grid.ids[pmu] for pmu in seen_by[bus]),
             through(grid, inferred[bus]) if bus in inferred else None,
@@ -173,7 +177,7 @@ def bus_sheet(simulation: Simulation) -> Sheet:
             *[bool(study.buses[bus])] * (not study.is_whole),
             *(device_cells(grid, equipment, bus) if has_pmu[bus] else [None] * len(DEVICE_TITLES)),
         ]
-        for bus in np.flatnonzero(grid.real).tolist()
+        for bus in np.flatnonzero(simulation.real).tolist()
     ]
     state = ("site", "has PMU", "required", "reached", "observed by", "inferred through")
     titles = (*BUS_TITLES, *state, *errors, *SITE_TITLES, *["in study"] * (not study.is_whole))

@@ -11,6 +11,7 @@ from pmuplan.report.records import Cell, Sheet
 from pmuplan.report.views.cells import BUS_TITLES, bus_cells, with_ckts
 from pmuplan.report.views.wiring import worked_on
 from pmuplan.review.measured import Measured
+from pmuplan.review.years import waiting_wires
 from pmuplan.scenario.tables.own_sheets import text_cell, wires_cell
 from pmuplan.scenario.tables.wiring import NOT_YET_WIRED, VOLTAGE_ONLY
 
@@ -33,6 +34,9 @@ def wiring_sheet(plan: Plan) -> Sheet:
         if need.at in (None, bus)
     }
 
+    waits = {(wire.circuit, wire.bus): wire.observes_from for wire in waiting_wires(plan)}
+    titles = (*_TITLES, *["observes from"] * bool(waits))
+
     def current(bus: int, wire: Wire) -> Row:
         far_end = zip(("to bus", "to name", "to kv"), bus_cells(grid, wire.to), strict=False)
         return dict(far_end) | {
@@ -42,6 +46,7 @@ def wiring_sheet(plan: Plan) -> Sheet:
             "of circuits": int(grid.parallel[grid.pair_of[wire.circuit]]),
             "must be measured": (wire.circuit, bus) in reasons,
             "reason": reasons.get((wire.circuit, bus)),
+            "observes from": waits.get((wire.circuit, bus)),
         }
 
     def channels(bus: int, pmu: Pmu) -> Iterator[Row]:
@@ -66,8 +71,8 @@ def wiring_sheet(plan: Plan) -> Sheet:
                 "spare": pmu.spare,
                 "already wired to": wires_cell(earlier) if earlier else None,
             }
-            rows += [list(map((device | row).get, _TITLES)) for row in channels(bus, pmu)]
-    return Sheet("Wiring", _TITLES, rows)
+            rows += [list(map((device | row).get, titles)) for row in channels(bus, pmu)]
+    return Sheet("Wiring", titles, rows)
 
 
 def _ckt_cell(ckt: str | None) -> Cell:

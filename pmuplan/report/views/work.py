@@ -109,6 +109,9 @@ def need_of(simulation: Simulation, reasons: Reasons, bus: int, room: int, is_fr
     if scenario.inference.apply and scenario.error_limit and not is_free:
         has_outages = int(scenario.requirements.levels.max()) > Level.NORMAL
         return "keeps inference within the error limit" + ", or through an outage" * has_outages
+    if bus in reasons.elsewhere:
+        where, there = reasons.elsewhere[bus]
+        return f"{need_of(simulation, there, bus, room, is_free)} {where}"
     if scenario.inference.apply and not is_free:
         return "keeps inference working through an outage"
     return "adds measurements" + " at no cost" * is_free

@@ -13,17 +13,18 @@ from pmuplan.scenario.changes import Change, by_circuit, per_bus, per_pair, sing
 from pmuplan.scenario.matching import Matching
 from pmuplan.scenario.model import InferenceRules, Scenario
 from pmuplan.scenario.section import Assumption, Loading, Section, present
-from pmuplan.scenario.selection.circuits import count_circuits
+from pmuplan.scenario.selection.circuits import tally_of
 from pmuplan.scenario.selection.entries import circuit_entries
 
 
 def read(loading: Loading) -> InferenceRules:
     root, selector = loading.root, loading.selector
     zero_injection = selector.select(root, "inference", "zero_injection", virtual=True)
-    meters = count_circuits(root.entries("inference", "flow_meters"), "meter", selector)
+    meters = tally_of(root.entries("inference", "flow_meters"), "meter", selector)
+    meters.name_todays()
     return InferenceRules(
         flags_at([bus for found in zero_injection for bus in found.buses], len(selector.grid)),
-        meters,
+        flags_at(meters.circuits(), len(selector.grid.circuits)),
         together=root.text_of("inference", "equations") == "together",
     )
 

@@ -72,6 +72,17 @@ class Tally:
             self.by_pair[pair] += count
             self._counted_at.setdefault(pair, place)
 
+    def name_todays(self) -> None:
+        """For what is in the field: as many circuits as a pair has today are those very ones."""
+        grid = self._selector.grid
+        for pair in self.only_counted() if grid.years else ():
+            there = {
+                n for n in grid.circuits_of(pair) if grid.today.circuits[n] or n in self._named
+            }
+            if len(there) == self.by_pair[pair]:
+                self._named |= there
+                del self._counted_at[pair]
+
     def only_counted(self) -> dict[int, Place]:
         """The pairs of which some circuits are counted, with no way to tell which."""
         parallel = self._selector.grid.parallel

@@ -88,7 +88,7 @@ def _settle(selections: list[Selection], selector: Selector) -> dict[int, list[_
         if named and not any(map(unnamed.has, ("device", "model", "measures"))):
             fleet[bus] = named
             wired = sum(pmu.rank[0] for pmu in named)
-            if wired < selector.grid.degree[bus]:
+            if wired < selector.grid.degree_in(selector.grid.today)[bus]:
                 clashes[named[0].selection.entry, unnamed.selection.entry, "wirings"].append(bus)
     for (*entries, clash), buses in clashes.items():
         first, second = sorted(entries, key=lambda entry: (entry.line, entry.column))
@@ -126,7 +126,8 @@ def _read_entry(bus: int, selection: Selection, selector: Selector) -> _Listed |
     entry, grid, errors = selection.entry, selector.grid, selector.problems.errors
     measures, spare = entry.get("measures"), entry.get("spare")
     if measures is None:
-        return _Listed(selection)
+        # Only a circuit that comes later can take a spare channel here.
+        return _Listed(selection, spare=spare.value if spare and grid.years else 0)
     tally, named = Tally(selector, "measure"), []
     for wire in measures.entries():
         far_end, ckts = (wire.value["to"], wire.ckts()) if wire.is_mapping else (wire, [])
@@ -154,7 +155,7 @@ class _End:
 
     def __init__(self, bus: int, pair: int, pmus: list[_Listed], selector: Selector) -> None:
         self.bus, self._pair, self._selector = bus, pair, selector
-        self._all = circuits = selector.grid.circuits_of(pair)
+        circuits = selector.grid.circuits_of(pair)
         self._pmus = {n: pmu for n, pmu in enumerate(pmus) if pmu.wired and pmu.wired[pair]}
         self._counts = {n: pmu.wired[pair] for n, pmu in self._pmus.items() if pmu.wired}
         self._named = {n: pmu.named.intersection(circuits) for n, pmu in self._pmus.items()}
@@ -162,8 +163,11 @@ class _End:
         unnamed = (n for n in self._pmus if self._counts[n] > len(self._named[n]))
         self._counting = {n: self._counts[n] - len(self._named[n]) for n in unnamed}
         self._wired = len(self._taken) + sum(self._counting.values())
+        # A count is of today's circuits, unless it takes more than those.
+        there = [n for n in circuits if selector.grid.today.circuits[n] or n in self._taken]
+        self._all = there if self._wired <= len(there) else list(circuits)
         has_all = any(pmu.wired is None for pmu in pmus) and not selector.grid.years
-        self._is_complete = has_all or self._wired >= len(circuits)
+        self._is_complete = has_all or self._wired >= len(self._all)
 
     def report_counts(self) -> None:
         selector, grid = self._selector, self._selector.grid
