@@ -60,7 +60,7 @@ class Market:
             for bus in having("required")
         ]
         existing = [
-            {"bus": bus, "measures": [self.far(bus, c) for c in wired], "spare": spare}
+            {"bus": bus, "measures": [wire(bus, c) for c in wired], "spare": spare}
             for bus, (wired, spare) in self.existing.items()
         ]
         measured = [{"from": end[0], **wire(*end), "ends": "from"} for end in self.measured]
@@ -255,8 +255,7 @@ def random_market(seed):
     kinds = ["free"] * 4 + ["discouraged", "discouraged", "required", "required", "forbidden"]
     market.rules = {bus: rng.choice(kinds) for bus in buses}
     for bus in some(buses, 1):
-        single = [c for c in market.at(bus) if pairs.count(c[:2]) == 1]
-        market.existing[bus] = some(single, len(single[:1])), rng.randint(0, 2)
+        market.existing[bus] = some(market.at(bus), 1), rng.randint(0, 2)
     for bus in buses:
         if market.rules[bus] == "required" and rng.random() < 0.5:
             market.feeders[bus] = rng.randint(1, 2)

@@ -1,9 +1,15 @@
 """Seeded random catalogues, with relays, feeders and named circuits, against brute force."""
 
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
 from checks import seeds
 from oracle.catalogue import random_market, subsets
 
 import pmuplan
+from pmuplan.placement.check.verification import Check
 
 
 def placement_of(market, plan):
@@ -53,6 +59,8 @@ def test_the_plan_is_the_best_of_all_mixes(seed):
     steps = {step["name"]: abs(step["value"]) for step in plan["steps"]}
     assert list(steps)[-4:] == ["discouraged", "cost", "measurements", "pmus"]
     assert list(steps.values()) == list(map(abs, best))
+    bought = sum((Counter(phase["materials"]) for phase in plan["phases"]), Counter())
+    assert bought == Counter(name for site in placement for name in market.bought(site))
     if market.phases:
         check_first_phase(market, placement, plan["phases"][0])
     if plan["to_finish"]:
@@ -79,3 +87,52 @@ def check_price_to_finish(market, built, rest):
     attainable = max(map(market.coverage, whole))
     _, cost, *_ = min(market.merit(p) for p in whole if market.coverage(p) == attainable)
     assert (rest["cost"], rest["proven"]) == (cost - market.merit(built)[1], True)
+
+
+@seeds(40)
+def test_a_forced_pmu_costs_what_brute_force_says(seed):
+    market, _ = solvable_market(seed)
+    scenario = pmuplan.load(market.scenario())
+    for bus in [bus for bus in market.kv if market.rules[bus] == "free"][:2]:
+        having = (p for p in market.placements() if any(site[0] == bus for site in p))
+        best = min(filter(None, map(market.score, having)), default=None)
+        assert pmuplan.explain(scenario, bus).forced_on.cost == (best and best[-3])
+
+
+@seeds(40)
+def test_a_lock_keeps_its_models_when_twins_are_added(cli, write, seed):
+    market, _ = solvable_market(seed)
+    path = write(market.scenario())
+    before = cli.json("run", path)["pmus"]
+    assert cli("lock", path).code == 0
+    twins = {f"{mark}{name}": model for name, model in market.models.items() for mark in "az"}
+    write(replace(market, models=market.models | twins).scenario())
+    assert cli.json("run", path)["pmus"] == before
+    assert cli("lock", "--check", path).code == 0
+
+
+@pytest.mark.parametrize(
+    ("devices", "relays", "fault"),
+    [
+        ([0, 0, 1], [-1, 1], None),
+        ([0, 0, 1], [-1, -1], "more currents than"),
+        ([1, 0, 0], [-1, -1], "where they may not go"),
+        ([0, 0, 1], [1, -1], "circuits that lack one"),
+        ([0, 0, 0], [-1, -1], "without a PMU"),
+    ],
+)
+def test_the_check_finds_wrong_devices(devices, relays, fault):
+    models = {
+        "large": {"price": 1, "at": []},
+        "relay": {"price": 1, "lines": [["A", "C"]]},
+        "small": {"price": 1, "channels": 1},
+    }
+    grid = {"buses": ["A", "B", "C"], "lines": [["A", "B"], ["A", "C"]]}
+    scenario = pmuplan.load({"grid": grid, "devices": models})
+    placement = replace(
+        scenario.sites.everything.only(np.array([True, False, False])),
+        devices=np.array([devices, [0] * 3, [0] * 3]),
+        relays=np.column_stack([relays, [-1, -1]]),
+    )
+    found = Check(scenario).fault(placement)
+    assert fault in found.what if fault else found is None
