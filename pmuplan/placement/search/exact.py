@@ -92,6 +92,10 @@ class _Search:
         variables = self._goal.variables
         return not (variables.are_visits or variables.sites.are_ideal)
 
+    @property
+    def _has_slow_rounds(self) -> bool:
+        return self._program.is_limited or self._chooses_wires or self._is_meshed
+
     def _rough_round(self) -> None:
         """Finds rows, a bound and an incumbent without a search."""
         if not self._clock.is_up:
@@ -108,8 +112,7 @@ class _Search:
     def _depths(self) -> list[int]:
         """How many steps to solve at a time. Where rounds are slow, later steps wait for rows."""
         steps = len(self._program.sunk)
-        is_slow = self._program.is_limited or self._chooses_wires or self._is_meshed
-        if not (is_slow and self._goal.requirements.is_lazy):
+        if not (self._has_slow_rounds and self._goal.requirements.is_lazy):
             return [steps]
         return [*np.flatnonzero(self._program.items().scores_alone.any(axis=1))[1:].tolist(), steps]
 
@@ -125,7 +128,7 @@ class _Search:
         valid = self._rounds.until_valid(
             chosen, partial(self._mended, depth), self._clock, promised
         )
-        if valid is None and self._rounds.may_fail and (program.tightening or self._is_meshed):
+        if valid is None and self._rounds.may_fail and self._has_slow_rounds:
             self._patch_up()
         if valid is chosen or self._is_at_bound(depth):
             return True
@@ -168,7 +171,8 @@ class _Search:
             return None
         held = chosen & ~self._free
         # Only an answer that was searched to its end is sure to meet the tightening elsewhere.
-        cover = self._program.cover(held, self._free, tightened=self._is_exact)
+        tightened = self._chooses_wires and self._is_exact
+        cover = self._program.cover(held, self._free, tightened=tightened)
         answer = solve(_first_steps(cover, depth), self._clock)
         self._is_exact &= answer.proven
         return held | self._program.chosen_by(answer.ids)
