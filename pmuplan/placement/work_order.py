@@ -153,5 +153,5 @@ class Visit:
 
 
 def shows_wiring(*scenarios: Scenario) -> bool:
-    """Whether a report on these has wiring worth showing: not if every PMU wires every circuit."""
-    return not all(scenario.sites.are_ideal for scenario in scenarios)
+    """Whether a report on these has wiring worth showing: not if PMUs just wire every circuit."""
+    return any(one.sites.feeders or not one.sites.are_ideal for one in scenarios)

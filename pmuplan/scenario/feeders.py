@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,14 @@ from pmuplan.scenario.selection.claims import settle
 from pmuplan.scenario.selection.entries import bus_entries
 
 
-def read_feeders(required: list[Selection], selector: Selector) -> dict[int, int]:
+def with_feeders(sites: Sites, required: list[Selection], selector: Selector) -> Sites:
     """An id beats a filter, and among filters the most feeders win."""
     claims = [(node.value, found) for found in required if (node := found.entry.get("feeders"))]
-    return {bus: count for bus, (count, _) in sorted(settle(claims, selector).items()) if count}
+    winners = {bus: claim for bus, claim in sorted(settle(claims, selector).items()) if claim[0]}
+    # An existing site has no rule `required`, but its feeders keep their reason.
+    origins = {bus: found.origin for bus, (_, found) in winners.items() if sites.existing[bus]}
+    feeders = {bus: count for bus, (count, _) in winners.items()}
+    return replace(sites, feeders=feeders, rule_origins={**origins, **sites.rule_origins})
 
 
 def required_entries(sites: Sites) -> list[Any]:

@@ -120,3 +120,13 @@ def test_an_end_that_may_take_no_pmu_is_named():
     rule = {"measured": [{"from": 3, "to": 2, "ends": "from"}]}
     with pytest.raises(pmuplan.InfeasibleError, match="2–3 must be measured at bus 3"):
         pmuplan.plan(load(requirements=rule, sites={"forbidden": [3]}))
+
+
+def test_feeders_of_ideal_pmus_are_in_the_work_order_and_in_the_rules(cli, write):
+    sites = {
+        "existing": [1],
+        "required": [{"not": {"radial": True}, "feeders": 2, "reason": "Units"}],
+    }
+    report = cli("run", write({"version": 1, "grid": GRID, "sites": sites})).words
+    assert "Units 4 feeders at 2 sites normal" in report
+    assert "Wiring in phase 1" in report

@@ -10,7 +10,7 @@ import numpy as np
 
 from pmuplan.arrays import Ints
 from pmuplan.scenario.changes import Change, per_bus
-from pmuplan.scenario.feeders import carry_feeders, feeders_by_bus, read_feeders, required_entries
+from pmuplan.scenario.feeders import carry_feeders, feeders_by_bus, required_entries, with_feeders
 from pmuplan.scenario.matching import Matching
 from pmuplan.scenario.model import SITE_NAMES, Scenario, Site, Sites
 from pmuplan.scenario.section import Assumption, Loading, Section, present
@@ -38,9 +38,7 @@ def read(loading: Loading) -> Sites:
         ]
     winners = settle(claims, selector, _one_requires)
     rules, origins = apply_claims(winners, np.zeros(len(selector.grid), dtype=np.int8))
-    return replace(
-        sites, rules=rules, rule_origins=origins, feeders=read_feeders(required, selector)
-    )
+    return with_feeders(replace(sites, rules=rules, rule_origins=origins), required, selector)
 
 
 def _one_requires(one: Claim, other: Claim) -> bool:
