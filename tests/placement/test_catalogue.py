@@ -1,5 +1,6 @@
 """Seeded random catalogues, with relays, feeders and named circuits, against brute force."""
 
+import random
 from collections import Counter
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from oracle.catalogue import random_market, subsets
 
 import pmuplan
 from pmuplan.placement.check.verification import Check
+from pmuplan.placement.formulation.objective import Objective
 
 
 def placement_of(market, plan):
@@ -136,3 +138,25 @@ def test_the_check_finds_wrong_devices(devices, relays, fault):
     )
     found = Check(scenario).fault(placement)
     assert fault in found.what if fault else found is None
+
+
+@seeds(12)
+def test_ladder_reductions_keep_the_optimum_of_a_larger_grid(monkeypatch, seed):
+    rng = random.Random(seed)
+    models = {
+        str(channels): {"channels": channels, "price": rng.randint(2, 6) + channels}
+        for channels in rng.sample([1, 2, 3, 4, 6], 3)
+    }
+    scenario = pmuplan.load(
+        {
+            "grid": {"case": rng.choice(["ieee30", "ieee39"])},
+            "devices": models | {"relay": {"price": 3, "lines": [{"from": rng.randint(1, 30)}]}},
+            "costs": {"per_circuit": rng.randint(0, 2), "per_substation": rng.choice([0, 5])},
+            "requirements": {"line-n-1": [2, 4, 6, 15][: rng.randrange(5)]},
+            "sites": {"discouraged": rng.sample(range(1, 31), 3)},
+        }
+    )
+    reduced, items = pmuplan.plan(scenario), Objective.items.fget
+    plain = property(lambda self: replace(items(self), in_ladders=False))
+    monkeypatch.setattr(Objective, "items", plain)
+    assert (reduced.status, reduced.steps) == ("optimal", pmuplan.plan(scenario).steps)

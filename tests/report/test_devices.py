@@ -104,6 +104,14 @@ def test_a_relay_on_one_of_two_circuits_is_not_taken_for_both():
     assert (plan.cost, [found.code for found in plan.diagnostics]) == (10, ["unnamed-relay"])
 
 
+def test_extends_removes_a_relay_at_its_own_end():
+    both = {"relay": {"price": 4, "lines": [["H", "C"], ["C", "H"]]}}
+    base = pmuplan.load(STAR | {"devices": both})
+    removal = {"relay": {"lines": {"remove": [["H", "C"]]}}}
+    scenario = pmuplan.load({"extends": base, "devices": removal})
+    assert scenario.grid.ids_of(scenario.sites.workable) == ["C"]
+
+
 def test_the_stored_catalogue_still_opens():
     plan = pmuplan.plan(pmuplan.load(ROOT / "tests/stored/format-1-devices/everything.yaml"))
     assert (plan.cost, plan.scenario.telemetry.rate) == (Decimal(78_000), 50)

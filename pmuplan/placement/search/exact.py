@@ -53,8 +53,8 @@ class _Search:
         goal, program, rounds = self._goal, self._program, self._rounds
         if program.is_limited:
             least = goal.variables.equipped(goal.built)
-            start, is_built = goal.variables.placement(least), np.array_equal(least, goal.built)
-            rounds.offer(start, program.short_at_start if is_built else goal.short(start))
+            first, is_built = goal.variables.placement(least), np.array_equal(least, goal.built)
+            rounds.offer(first, program.short_at_start if is_built else goal.short(first))
         if rounds.incumbent and not (goal.variables.offered & ~goal.built).any():
             return replace(rounds.incumbent, bound=rounds.incumbent.score, proven=True)
         # The start depends on timing, so it is offered only if no proof comes.

@@ -48,7 +48,7 @@ def overlay(base: Node | None, layer: Node, path: NodePath, problems: Problems) 
         base = replace(base, value={"file": base})
     merged = dict(base.value) if base and base.is_mapping else {}
     for key, child in layer.value.items():
-        if path == ("costs", "by_kv"):
+        if path[-1:] == ("by_kv",):
             key = next((same for same in merged if _same_number(same, key, merged, child)), key)
         if child.value is not None:
             merged[key] = overlay(merged.get(key), child, (*path, key), problems)
@@ -73,6 +73,8 @@ def _needs_amount(path: NodePath, node: Node) -> bool:
     """A blank that removes nothing is a forgotten number, which must not fall to a default."""
     if path[0] == "costs" and len(path) == 3:
         return path[2] not in TABLE_KEYS
+    if path[0] == "devices":
+        return len(path) == 4 and path[2] == "by_kv"
     amounts = {("budget",), ("costs", "pmu"), ("costs", "per_circuit"), ("costs", "per_substation")}
     return path in amounts and not node.text
 
@@ -118,7 +120,9 @@ def _identity(entry: Node, path: NodePath) -> Hashable:
             return table, entry.text_of("sheet")
         narrowing = *(ckt.text for ckt in entry.ckts()), entry.text_of("ends") or "either"
         count = circuits.value if circuits else 1
-        return frozenset(map(_meaning, ends)), len(ends), count, narrowing
+        # A relay stands at one end of its circuit.
+        joined = (tuple if path[0] == "devices" else frozenset)(map(_meaning, ends))
+        return joined, len(ends), count, narrowing
     return entry.text_of(_NAMING_KEYS.get(path, "bus")) or _meaning(entry)
 
 
