@@ -1,4 +1,9 @@
-"""Which column of a table holds the prices, and in what multiple."""
+"""Which column of a table holds the prices, and in what multiple.
+
+A title's multiple must plainly be the unit of the prices, and must not contradict the header's
+currency. Otherwise it is an error, as is a column of units, since a wrong multiple is a wrong
+price.
+"""
 
 from __future__ import annotations
 
