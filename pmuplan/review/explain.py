@@ -144,6 +144,8 @@ def _alternative(
 ) -> Alternative:
     if pinned is not None and not scenario.grid.last.buses[pinned]:
         return Alternative(obstacle="nothing new is built at a bus that a phase retires")
+    if pinned is not None and not scenario.sites.workable[pinned]:
+        return Alternative(obstacle="no PMU that is on offer may go here")
     if not scenario.prices.are_usable:
         return Alternative(obstacle="this bus has no usable price")
     optimiser = Optimiser(scenario, plan.as_earlier, pinned)
