@@ -11,3 +11,6 @@ inference:
     - [乌溪江水电, 柯城220]
     - [龙泉, 庆元]
     - [淳安, 汾口]
+
+# An inferred bus counts as observed only if its error is within 1%.
+accuracy: {limit: 1}

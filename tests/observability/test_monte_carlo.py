@@ -8,6 +8,15 @@ import pmuplan
 
 VOLTS, OHMS, SAMPLES = 1e5, 100, 2000  # 100 ohms is 1 per unit on 100 MVA
 AMPERES = VOLTS / OHMS / np.sqrt(3)
+# Least plans, and the weakest power sensors that the estimator still solves with.
+CASES = {
+    "ieee14": ("2 6 9", 1e8),
+    "ieee57": ("1 4 13 20 25 29 32 38 51 54 56", 2e8),
+    "ieee118": (
+        "3 8 11 12 17 20 23 28 34 37 40 45 49 53 56 62 71 75 77 80 85 86 90 94 102 105 110 115",
+        1e9,
+    ),
+}
 
 
 @pytest.mark.slow
@@ -15,8 +24,10 @@ AMPERES = VOLTS / OHMS / np.sqrt(3)
 def test_another_estimator_has_the_errors_that_we_give(case):
     pgm = pytest.importorskip("power_grid_model")
     inference = ZERO_INJECTION | {"equations": "together"}
-    plan = pmuplan.plan(pmuplan.load(on_case(case, inference=inference, accuracy={})))
-    grid, rng, ids = plan.scenario.grid, np.random.default_rng(0), iter(range(10**6))
+    scenario = pmuplan.load(on_case(case, inference=inference, accuracy={}))
+    audit = pmuplan.audit(scenario, CASES[case][0].split())
+    placement = audit.simulation.placement
+    grid, rng, ids = scenario.grid, np.random.default_rng(0), iter(range(10**6))
     ends, impedance = grid.circuits.ends, grid.circuits.r + 1j * grid.circuits.x
 
     def table(kind, count, **columns):
@@ -27,7 +38,7 @@ def test_another_estimator_has_the_errors_that_we_give(case):
         return rows
 
     # It takes a bus with nothing at it for a zero injection, so each other one gets a load.
-    loaded = np.flatnonzero(~plan.scenario.inference.zero_injection)
+    loaded = np.flatnonzero(~scenario.inference.zero_injection)
     model = {"node": table("node", len(grid), u_rated=VOLTS)}
     closed = {"from_node": ends[:, 0], "to_node": ends[:, 1], "from_status": 1, "to_status": 1}
     series = {"r1": impedance.real * OHMS, "x1": impedance.imag * OHMS, "c1": 0, "tan1": 0}
@@ -42,7 +53,7 @@ def test_another_estimator_has_the_errors_that_we_give(case):
         noise = rng.normal(size=(SAMPLES, len(values), 2)) @ [1, 1j]
         return values + noise * error / np.sqrt(2)
 
-    sites, (circuit, side) = np.flatnonzero(plan.placement.sites), plan.placement.wired.nonzero()
+    sites, (circuit, side) = np.flatnonzero(placement.sites), placement.wired.nonzero()
     z = impedance[circuit]
     currents = (true[ends[circuit, side]] - true[ends[circuit, 1 - side]]) / z * AMPERES
     sigma = 0.01 * abs(z).clip(0.0001, 0.1) / abs(z) * AMPERES
@@ -58,7 +69,7 @@ def test_another_estimator_has_the_errors_that_we_give(case):
         angle_measurement_type=pgm.AngleMeasurementType.global_angle,
         i_sigma=sigma / np.sqrt(2),
     )
-    # Its test of observability needs these. They weigh nothing.
+    # Its test of observability needs these. They weigh next to nothing.
     model["sym_power_sensor"] = table(
         "sym_power_sensor",
         len(loaded),
@@ -66,7 +77,7 @@ def test_another_estimator_has_the_errors_that_we_give(case):
         measured_terminal_type=pgm.MeasuredTerminalType.node,
         p_measured=flow["p"][loaded],
         q_measured=flow["q"][loaded],
-        power_sigma=1e11,
+        power_sigma=CASES[case][1],
     )
     readings = {
         "sym_voltage_sensor": {"u_measured": abs(u), "u_angle_measured": np.angle(u)},
@@ -78,5 +89,5 @@ def test_another_estimator_has_the_errors_that_we_give(case):
     }
     found = pgm.PowerGridModel(model).calculate_state_estimation(update_data=readings)["node"]
     off = found["u_pu"] * np.exp(1j * found["u_angle"]) - true
-    ours = [bus["error"] for bus in pmuplan.to_dict(plan)["buses"]]
+    ours = [bus["error"] for bus in pmuplan.to_dict(audit)["buses"]]
     assert 100 * np.sqrt((abs(off) ** 2).mean(axis=0)) == pytest.approx(ours, rel=0.05)
