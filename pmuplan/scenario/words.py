@@ -36,7 +36,7 @@ def price(scenario: Scenario, value: Decimal) -> str:
 
 
 def percent(error: float | np.floating[Any]) -> str:
-    return f"{error:,.0f}%" if error >= 100 else f"{error:#.3g}%".replace(".%", "%")
+    return f"{error:,.0f}%".replace("inf", "∞") if error >= 99.5 else f"{error:#.3g}%"
 
 
 def named(grid: Grid, buses: Sequence[int], most: int | None = 6) -> str:

@@ -8,6 +8,8 @@ import pmuplan
 
 VOLTS, OHMS, SAMPLES = 1e5, 100, 2000  # 100 ohms is 1 per unit on 100 MVA
 AMPERES = VOLTS / OHMS / np.sqrt(3)
+# It takes magnitudes and angles, which are linear only in small errors. So the noise is scaled.
+QUIET = 0.01
 # Least plans, and the weakest power sensors that the estimator still solves with.
 CASES = {
     "ieee14": ("2 6 9", 1e8),
@@ -51,7 +53,7 @@ def test_another_estimator_has_the_errors_that_we_give(case):
 
     def noisy(values, error):
         noise = rng.normal(size=(SAMPLES, len(values), 2)) @ [1, 1j]
-        return values + noise * error / np.sqrt(2)
+        return values + QUIET * noise * error / np.sqrt(2)
 
     sites, (circuit, side) = np.flatnonzero(placement.sites), placement.wired.nonzero()
     z = impedance[circuit]
@@ -59,7 +61,7 @@ def test_another_estimator_has_the_errors_that_we_give(case):
     sigma = 0.01 * abs(z).clip(0.0001, 0.1) / abs(z) * AMPERES
     u, i = noisy(true[sites] * VOLTS, 0.003 * VOLTS), noisy(currents, sigma)
     model["sym_voltage_sensor"] = table(
-        "sym_voltage_sensor", len(sites), measured_object=sites, u_sigma=0.003 * VOLTS
+        "sym_voltage_sensor", len(sites), measured_object=sites, u_sigma=QUIET * 0.003 * VOLTS
     )
     model["sym_current_sensor"] = table(
         "sym_current_sensor",
@@ -67,7 +69,7 @@ def test_another_estimator_has_the_errors_that_we_give(case):
         measured_object=model["line"]["id"][circuit],
         measured_terminal_type=side,
         angle_measurement_type=pgm.AngleMeasurementType.global_angle,
-        i_sigma=sigma / np.sqrt(2),
+        i_sigma=QUIET * sigma / np.sqrt(2),
     )
     # Its test of observability needs these. They weigh next to nothing.
     model["sym_power_sensor"] = table(
@@ -77,17 +79,17 @@ def test_another_estimator_has_the_errors_that_we_give(case):
         measured_terminal_type=pgm.MeasuredTerminalType.node,
         p_measured=flow["p"][loaded],
         q_measured=flow["q"][loaded],
-        power_sigma=CASES[case][1],
+        power_sigma=QUIET * CASES[case][1],
     )
     readings = {
         "sym_voltage_sensor": {"u_measured": abs(u), "u_angle_measured": np.angle(u)},
         "sym_current_sensor": {
             "i_measured": abs(i),
             "i_angle_measured": np.angle(i),
-            "i_angle_sigma": sigma / np.sqrt(2) / abs(i),
+            "i_angle_sigma": QUIET * sigma / np.sqrt(2) / abs(i),
         },
     }
     found = pgm.PowerGridModel(model).calculate_state_estimation(update_data=readings)["node"]
     off = found["u_pu"] * np.exp(1j * found["u_angle"]) - true
     ours = [bus["error"] for bus in pmuplan.to_dict(audit)["buses"]]
-    assert 100 * np.sqrt((abs(off) ** 2).mean(axis=0)) == pytest.approx(ours, rel=0.05)
+    assert 100 / QUIET * np.sqrt((abs(off) ** 2).mean(axis=0)) == pytest.approx(ours, rel=0.05)

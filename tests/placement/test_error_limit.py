@@ -6,10 +6,12 @@ from itertools import takewhile
 
 import pytest
 from checks import seeds
+from clocks import stopped_runs
 from oracle.accuracy import Network, random_network
 
 import pmuplan
 from pmuplan.placement.requirements import error_limit
+from pmuplan.placement.search import repair
 
 
 def planned(network, **sections):
@@ -110,3 +112,12 @@ def test_the_plan_wires_the_parallel_circuit_that_meets_the_limit():
     network = Network(3, circuits, zero_injection=[1], models=[(1, 10)], per_circuit=1)
     plan = planned(network, sites={"forbidden": [1, 2]})
     assert placement_of(network, plan) == ({0}, {(1, 0)})
+
+
+@seeds(16)
+def test_a_search_that_is_cut_short_still_keeps_the_limit(seed, monkeypatch):
+    monkeypatch.setattr(repair, "_LONG_ROW", 0)
+    network = where_the_limit_matters(seed, 9, 3)
+    scenario = pmuplan.load(network.scenario())
+    for plan in stopped_runs(lambda: pmuplan.plan(scenario), 4, seed):
+        assert network.meets(*placement_of(network, pmuplan.to_dict(plan)))

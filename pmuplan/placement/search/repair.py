@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from pmuplan.arrays import Flags, Ints, flags_at
+from pmuplan.arrays import Flags, Ints, first_columns, flags_at
 from pmuplan.placement.formulation.rows import Rows
 from pmuplan.placement.search.goal import Goal
 from pmuplan.placement.search.program import Program
@@ -14,6 +14,7 @@ from pmuplan.solver import Clock, quick_cover, solve, without_spares
 
 # In circuits. Past this, a placement that is still short gets everything.
 _FURTHEST_REACH = 16
+_LONG_ROW = 30
 
 
 def cautious_start(program: Program, clock: Clock) -> Flags:
@@ -37,9 +38,9 @@ def patch_up(rounds: Rounds, chosen: Flags, clock: Clock) -> Flags | None:
     """
     program = rounds.program
 
-    def topped_up(*_: object) -> Flags:
+    def topped_up(_: Flags, broken: Rows) -> Flags:
         nonlocal chosen
-        chosen = _topped_up(program, chosen)
+        chosen = _topped_up(program, _met_outright(program, chosen, broken))
         return chosen
 
     def leaner(*_: object) -> Flags:
@@ -51,6 +52,16 @@ def patch_up(rounds: Rounds, chosen: Flags, clock: Clock) -> Flags | None:
     if not clock.is_up:
         rounds.until_valid(leaner(), leaner, clock)
     return None
+
+
+def _met_outright(program: Program, chosen: Flags, broken: Rows) -> Flags:
+    """Most variables of a long row lower an error but little, so one of its buses gets a view."""
+    goal, long = program.goal, broken.only(np.diff(broken.matrix.indptr) > _LONG_ROW)
+    if not (goal.variables.scenario.error_limit and len(long := long.serving(goal.wanted))):
+        return chosen
+    needs = flags_at(first_columns(long.serves), len(goal.wanted)) & goal.wanted
+    rows = _sufficient_rows(program, needs)
+    return _topped_up(program, chosen, rows) if len(rows) else chosen
 
 
 def _make_sure(rounds: Rounds, chosen: Flags | None) -> None:
