@@ -16,7 +16,7 @@ from itertools import chain
 import numpy as np
 from scipy import sparse
 
-from pmuplan.arrays import Flags, Floats, Ints, Matrix, matrix_of, spans
+from pmuplan.arrays import Flags, Ints, Matrix, matrix_of, spans
 from pmuplan.observability.covariance import Covariance
 from pmuplan.observability.estimator import Values
 from pmuplan.observability.simulation import Simulation
@@ -153,7 +153,7 @@ def _grow(region: _Region, bus: int, most_variance: float) -> tuple[list[int], I
     variables, owner = np.unique(np.append(NO_VARIABLE, region.owners), return_inverse=True)
     owner, position = owner[1:], np.searchsorted(region.buses, bus)
 
-    def weakest(added: Flags) -> tuple[Floats, Floats]:
+    def weakest(added: Flags) -> tuple[Values, Values]:
         """The squares of each variable's readings, and the room that each bus has for more."""
         mode = region.weakest_mode(added[owner])
         squares = np.bincount(owner, abs(region.readings @ mode) ** 2, len(variables))
