@@ -9,8 +9,9 @@ from pmuplan.scenario.words import has_prices
 
 # For each kind of name that a program may lack.
 _MEANINGS = {
-    "wire": "wire(A,B,m) is 1 where at least m circuits from A to B are wired at A.",
-    "more": "more(B,m) is 1 where bus B has at least m PMUs beyond its first.",
+    "wire": "wire(A,B,m) is 1 where the m-th circuit from A to B, in order of ckt, is wired at A.",
+    "relay": "relay(A,B,m) is 1 where a relay measures that circuit, in place of a PMU's channel.",
+    "more": "more(B,m) is 1 where bus B takes its m-th step up, to more PMUs or larger models.",
     "extend": "extend_B is 1 where the existing site B has its other circuits wired.",
     "wiring": "Rows wiring_B hold the wires at B to its site and to the channels of its PMUs.",
     "measured": "Rows measured(A,B) have one end wire every circuit between A and B.",
