@@ -1,4 +1,9 @@
-"""What a change of assumptions does to the plan."""
+"""What a change of assumptions does to the plan.
+
+The changed sections are applied in the order of `SECTIONS`, with a plan after each. A new bus or
+circuit comes in the grid's step with all that the new scenario says of it: its level, site rule,
+wiring, meters and outages, and its price if the old tables have none.
+"""
 
 from __future__ import annotations
 

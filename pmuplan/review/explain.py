@@ -1,4 +1,8 @@
-"""Why a bus has or lacks a PMU, and what its level and site rule cost."""
+"""Why a bus has or lacks a PMU, and what its level and site rule cost.
+
+Each question is answered by planning again with one thing changed at the bus. An existing PMU that
+stays still costs nothing, and a forbidden site that has no price cannot be priced.
+"""
 
 from __future__ import annotations
 

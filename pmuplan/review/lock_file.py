@@ -1,4 +1,8 @@
-"""Reads and writes the lock file."""
+"""Reads and writes the lock file.
+
+A name that several buses share is written with its voltage. In an older lock without that voltage,
+such a site is known only by its id.
+"""
 
 from __future__ import annotations
 
