@@ -108,6 +108,12 @@ def test_a_table_gives_what_the_entries_do(write, table):
     assert "2 rows" in str(one.tables[0])
 
 
+def test_reasons_that_differ_only_in_blanks_are_one_rule(write):
+    write("from,to,reason\n1,2,Main\u00a0lines\n3,2,Main  lines\n", "code.csv")
+    shown = pmuplan.show(load(requirements={"measured": [{"file": "code.csv"}]}))
+    assert shown.count("reason: Main lines") == 2
+
+
 def test_a_table_of_lines_leaves_out_what_is_off_and_refuses_ohms(write):
     write("from,to,ckt,status,x\n1,2,A,0,0.1\n1,2,B,1,0.2\n", "lines.csv")
     (line,), _ = lines_of({"file": "lines.csv"})

@@ -70,6 +70,9 @@ def facts_of(row: Cells, kind: str) -> dict[str, Any]:
             facts[field] = re.findall(r"[^,;，；、\s]+", row.typed(field))
         elif field == "ends":
             facts[field] = _ends(row)
+        elif field == "reason":
+            # Rows with one reason are one rule, so a stray blank must not make two of them.
+            facts[field] = " ".join(row.text(field).split())
         else:
             facts[field] = row.text(field)
     return facts
