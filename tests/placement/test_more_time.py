@@ -69,3 +69,15 @@ def test_inference_never_costs_more_than_none_even_with_no_time(together):
         return pmuplan.to_dict(plan)["summary"]["cost"]
 
     assert cost(infers=True, together=together) <= cost()
+
+
+def test_a_bus_that_only_inference_reaches_is_repaired_from_nearby():
+    """No PMU can see bus 1. With no time left, the repair must still not build everywhere."""
+    chain = list(range(1, 61))
+    scenario = {
+        "grid": {"buses": chain, "lines": [[bus, bus + 1] for bus in chain[:-1]]},
+        "sites": {"forbidden": [1, 2, 3]},
+        "inference": {"zero_injection": [2, 3]},
+    }
+    plan = pmuplan.plan(pmuplan.load(scenario), time_limit=0)
+    assert pmuplan.to_dict(plan)["summary"]["pmus"] <= 30
