@@ -135,4 +135,4 @@ def test_feeders_of_ideal_pmus_are_in_the_work_order_and_in_the_rules(cli, write
     }
     report = cli("run", write({"version": 1, "grid": GRID, "sites": sites})).words
     assert "Units 4 feeders at 2 sites normal" in report
-    assert "Wiring in phase 1" in report
+    assert "2 2-PMU1 1 ×2, 3, 2 feeders" in report
