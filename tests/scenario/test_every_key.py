@@ -295,6 +295,12 @@ def test_every_top_level_key_is_a_section():
     assert {one.key for one in SECTIONS} == set(load_schema("scenario")["properties"]) - others
 
 
+def test_the_schema_of_diff_lists_every_section():
+    keys, fields = [one.key for one in SECTIONS], load_schema("diff")["properties"]
+    assert fields["steps"]["items"]["properties"]["section"]["enum"] == keys
+    assert fields["changes"]["items"]["properties"]["section"]["enum"] == [*keys, "lock"]
+
+
 def loaded(overlay):
     base = loaded(overlay["extends"]) if "extends" in overlay else pmuplan.load(BASE)
     if isinstance(buses := overlay.get("grid", {}).get("buses"), list):
