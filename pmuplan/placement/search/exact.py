@@ -20,7 +20,8 @@ from pmuplan.solver import Answer, Clock, Cover, Score, solve
 # The rest of the time is left for repairing the last placement.
 _SEARCH_SHARE = 0.9
 _REPAIR_OVERTIME_SECONDS = 0.5
-_START_SHARE = 0.1
+# The start needs no proof, so it gets about as long as a good answer of its size takes.
+_START_SHARE, _START_SECONDS, _START_SECONDS_PER_VARIABLE = 0.1, 0.5, 1e-4
 # How many circuits away from a broken row the variables are chosen afresh.
 _MENDING_STEPS = 2
 # Past this share of the variables, a round of the whole grid costs no more and raises the bound.
@@ -75,8 +76,9 @@ class _Search:
 
     def _start(self) -> Flags:
         """Prepares for lazy rows, and returns variables that should do without them."""
-        start = cautious_start(self._program, self._clock.share(_START_SHARE))
         variables = self._goal.variables
+        seconds = _START_SECONDS + _START_SECONDS_PER_VARIABLE * len(variables)
+        start = cautious_start(self._program, self._clock.share(_START_SHARE).at_most(seconds))
         together = variables.scenario.inference.together
         # Forts of joint equations are slow to find, and the tightening leaves few of them.
         if self._chooses_wires and not together:
@@ -94,7 +96,8 @@ class _Search:
 
     @property
     def _has_slow_rounds(self) -> bool:
-        return self._program.is_limited or self._chooses_wires or self._is_meshed
+        together = self._goal.variables.scenario.inference.together
+        return self._program.is_limited or self._is_meshed or (self._chooses_wires and not together)
 
     def _rough_round(self) -> None:
         """Finds rows, a bound and an incumbent without a search."""
