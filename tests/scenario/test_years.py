@@ -109,6 +109,22 @@ def test_a_site_says_which_state_or_phase_needs_it(cli, write):
     assert "only view of itself in phase one" in words(cli("run", path))
 
 
+def test_the_error_limit_holds_on_an_early_phases_grid():
+    lines = [
+        {"from": "A", "to": "B", "r": 0, "x": 0.00001},
+        {"from": "B", "to": "C", "r": 0, "x": 0.5},
+    ]
+    later = {"name": "two", "grid": {"lines": [{"from": "A", "to": "C", "r": 0, "x": 0.1}]}}
+    sections = {
+        "grid": {"buses": list("ABC"), "lines": lines},
+        "sites": {"existing": [{"bus": "A", "spare": 1}]},
+        "inference": {"zero_injection": ["B"]},
+        "phases": [GROWING[0], later],
+    }
+    assert pmuplan.plan(ring(**sections)).cost == 0
+    assert pmuplan.plan(ring(**sections, accuracy={"limit": 1})).cost == 1
+
+
 def test_explain_knows_a_retired_bus(cli, write):
     phases = [{"name": 2030, "grid": {"without": {"buses": ["B"]}}}]
     told = words(cli("explain", write(pmuplan.show(ring(phases=phases))), "B"))

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pmuplan.arrays import Flags, Ints, Matrix, matrix_of
-from pmuplan.placement.formulation.variables import NO_VARIABLE, Variables
+from pmuplan.arrays import Flags, Ints, Matrix
+from pmuplan.placement.formulation.variables import Variables
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,20 +21,14 @@ class Sightings:
     @cached_property
     def first(self) -> Matrix:
         """A bus's own site, and the wires to it. Of circuits that are alike, only the first."""
-        return self.variables.own_sites + self._wires_along(self._first_circuits)
+        return self.variables.own_sites + self.variables.wires_along(self._first_circuits)
 
     @cached_property
     def second(self) -> Matrix:
         """What is left once a first circuit is lost: its own site, and each second wire."""
         following = self.variables.following[self._first_circuits]
-        return self.variables.own_sites + self._wires_along(following[following >= 0])
+        return self.variables.own_sites + self.variables.wires_along(following[following >= 0])
 
     @cached_property
     def _first_circuits(self) -> Ints:
         return np.flatnonzero(self.circuits & (self.variables.scenario.preceding < 0))
-
-    def _wires_along(self, circuits: Ints) -> Matrix:
-        variables = self.variables
-        wire, seen = variables.wire[circuits], variables.grid.circuits.ends[circuits, ::-1]
-        possible = wire != NO_VARIABLE
-        return matrix_of(seen[possible], wire[possible], (len(variables.grid), len(variables)))

@@ -167,17 +167,6 @@ class Variables:
         return matrix_of(buses, buses, (len(self.grid), len(self)))
 
     @cached_property
-    def first_wires(self) -> Matrix:
-        """Bus by variable: the wires to it. Of circuits that are alike, only the first counts."""
-        return self._wires_along(np.flatnonzero(self.scenario.preceding < 0))
-
-    @cached_property
-    def second_wires(self) -> Matrix:
-        return self._wires_along(
-            self.following[(self.scenario.preceding < 0) & (self.following >= 0)]
-        )
-
-    @cached_property
     def following(self) -> Ints:
         """For each circuit, the next one that is alike, or -1."""
         preceding = self.scenario.preceding
@@ -188,7 +177,7 @@ class Variables:
     @cached_property
     def views_as_lists(self) -> list[list[int]]:
         """For each bus, its own site and its first wires, for code that walks a few buses."""
-        views = self.own_sites + self.first_wires
+        views = self.own_sites + self.wires_along(np.flatnonzero(self.scenario.preceding < 0))
         repeated = np.repeat(views.indices, views.data).tolist()
         return [repeated[a:b] for a, b in pairwise([0, *np.cumsum(views.sum(axis=1)).tolist()])]
 
@@ -196,7 +185,8 @@ class Variables:
     def sites_as_list(self) -> list[int]:
         return self.bus.tolist()
 
-    def _wires_along(self, circuits: Ints) -> Matrix:
+    def wires_along(self, circuits: Ints) -> Matrix:
+        """Bus by variable: the wires to it."""
         wire, seen = self.wire[circuits], self.grid.circuits.ends[circuits, ::-1]
         possible = wire != NO_VARIABLE
         return matrix_of(seen[possible], wire[possible], (len(self.grid), len(self)))

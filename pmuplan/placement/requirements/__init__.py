@@ -19,15 +19,13 @@ from pmuplan.placement.requirements.levels import Levels
 from pmuplan.placement.requirements.measured import MeasuredPairs
 from pmuplan.placement.requirements.protocol import NO_NEED, Name, Needs, Requirement, Tightening
 from pmuplan.placement.requirements.required_sites import RequiredSites
-from pmuplan.scenario.model import Level, Scenario
+from pmuplan.scenario.model import Level, PhaseRule, Scenario
 from pmuplan.solver import Clock
 
 
 def requirements_of(simulator: Simulator) -> list[Requirement]:
-    inferred = LevelsWithinLimit if simulator.scenario.error_limit else InferredLevels
-    levels = inferred if simulator.equations else Levels
     return [
-        levels(simulator),  # equations (8), (9) and (10)
+        _levels(simulator),  # equations (8), (9) and (10)
         RequiredSites(simulator),  # equation (7)
         MeasuredPairs(simulator),
     ]
@@ -35,13 +33,17 @@ def requirements_of(simulator: Simulator) -> list[Requirement]:
 
 def requirements_of_phases(scenario: Scenario) -> list[Requirement]:
     """Without a budget, a placement must let each `reach` phase reach its level on its own grid."""
-    levels = InferredLevels if scenario.inference.apply else Levels
     return [
-        levels(Simulator(scenario, topology), rule)
+        _levels(Simulator(scenario, topology), rule)
         for rule in scenario.phase_rules
         if rule.reach and scenario.strategy.budget is None
         if (topology := scenario.topology_of(rule.name)) is not scenario.grid.last
     ]
+
+
+def _levels(simulator: Simulator, phase: PhaseRule | None = None) -> Levels:
+    inferred = LevelsWithinLimit if simulator.scenario.error_limit else InferredLevels
+    return (inferred if simulator.equations else Levels)(simulator, phase)
 
 
 class AllRequirements:
