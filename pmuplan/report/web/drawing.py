@@ -11,6 +11,7 @@ import numpy as np
 from pmuplan.arrays import Flags
 from pmuplan.grid.model import Grid
 from pmuplan.report.web.extent import Extent, extent_of
+from pmuplan.report.web.frames import error_bands
 from pmuplan.report.web.labels import place_labels
 from pmuplan.report.web.layout import WIDTH, Layout, lay_out
 from pmuplan.report.web.lookup import lookup_tables
@@ -46,10 +47,11 @@ class Drawing:
         flags = {
             "virtual": extent.grid.virtual,
             "gone": extent.grid.real & (extent.buses >= len(last.grid)),
+            "absent": self._absent,
             "outside": self._outside,
             "pmu": pmus > 0,
             **{SITE_NAMES[kind]: kinds == kind for kind in Site if kind},
-            "dark": (levels > 0) & (reached == 0),
+            "dark": (levels > 0) & (reached == 0) & ~self._absent,
             "short": (reached > 0) & (reached < levels),
         }
         classes: list[list[str]] = [[] for _ in extent.buses]
@@ -82,13 +84,15 @@ class Drawing:
         )
         gone = (extent.pairs >= len(last.grid.pairs)).tolist()
         outside = np.all(self._outside[grid.pairs], axis=1).tolist()
-        double = (grid.parallel > 1).tolist()
+        in_service = extent.at_pairs(last.grid.count_by_pair(last.topology.circuits))
+        circuits, most = np.where(gone, grid.parallel, in_service).tolist(), grid.parallel.tolist()
         lines = [
             {
                 "index": pair,
                 "ends": self._points[a] + self._points[b],
                 "class": styles[pair],
-                "double": double[pair],
+                "circuits": circuits[pair],
+                "ever_double": most[pair] > 1,
                 "gone": gone[pair],
                 "outside": outside[pair],
                 "measured": required[pair],
@@ -107,7 +111,8 @@ class Drawing:
         """Those of a still picture."""
         counted = {bus["index"] for bus in self.buses if bus["count"]}
         wires = zip(self._wires.sites.tolist(), self._wires.others.tolist(), strict=True)
-        starts = place_labels(self.layout, self._texts, self._large.tolist(), counted, wires)
+        texts = {bus: text for bus, text in self._texts.items() if not self._absent[bus]}
+        starts = place_labels(self.layout, texts, self._large.tolist(), counted, wires)
         return [
             {"at": start, "text": self._texts[bus], "large": self._large[bus]}
             for bus, start in starts.items()
@@ -140,6 +145,8 @@ class Drawing:
             "wires": {word for style in styles for word in style.split()},
             "measured": pairs[-1].needed > 0,
             "unmet": any(each.met < each.needed for each in pairs),
+            "states": [state.name for state in scenario.states],
+            "errors": [f"{edge:g}%" for edge in error_bands(scenario) if scenario.accuracy],
             "is_diff": self.scene.before is not None,
         }
 
@@ -157,6 +164,11 @@ class Drawing:
     def _points(self) -> list[list[float]]:
         points: list[list[float]] = self.layout.points.round(2).tolist()
         return points
+
+    @cached_property
+    def _absent(self) -> Flags:
+        """The buses that the last frame's grid lacks, though another phase has them."""
+        return self.extent.at_buses(~self.scene.last.topology.buses)
 
     @cached_property
     def _outside(self) -> Flags:

@@ -1,4 +1,4 @@
-"""What the page's script looks up: facts, wiring, and what each outage darkens in each frame.
+"""What the page's script looks up: the facts that hold in every frame, and then the frames.
 
 Buses and pairs go by the map's numbers.
 """
@@ -6,15 +6,19 @@ Buses and pairs go by the map's numbers.
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from pmuplan.diagnostics import plural
+from pmuplan.arrays import Flags
 from pmuplan.grid.model import Grid
-from pmuplan.observability.outages import Failure
+from pmuplan.observability.simulation import Simulation
+from pmuplan.report.web.devices import device_lines
 from pmuplan.report.web.extent import Extent
-from pmuplan.report.web.scenes import Frame, Scene
+from pmuplan.report.web.frames import frame_table
+from pmuplan.report.web.scenes import Scene
 from pmuplan.report.web.wires import Wires
 from pmuplan.report.words import printable, voltage
 from pmuplan.review.measured import Measured
@@ -24,7 +28,7 @@ from pmuplan.scenario.model import LEVEL_NAMES, Level, Site
 def lookup_tables(scene: Scene, extent: Extent, wires: Wires) -> dict[str, Any]:
     scenario, grid = scene.last.scenario, extent.grid
     outages = _outages(scene, extent)
-    outage_number = {outage: number for number, outage in enumerate(outages)}
+    devices = device_lines(scene, extent)
     present = extent.pairs < len(scenario.grid.pairs)
     return {
         "ids": list(map(printable, grid.ids)),
@@ -33,25 +37,27 @@ def lookup_tables(scene: Scene, extent: Extent, wires: Wires) -> dict[str, Any]:
         "levels": extent.at_buses(scenario.requirements.levels).tolist(),
         "levelNames": LEVEL_NAMES,
         "notes": _notes(scene, extent),
-        "existing": np.flatnonzero(extent.at_buses(scenario.sites.existing)).tolist(),
         "pairs": np.column_stack([grid.pairs, grid.parallel])[present].tolist(),
-        "measured": {
-            extent.pair_number[pair.pair]: printable(pair.reason or "")
-            for pair in Measured.of(scene.last).pairs()
+        "pairNotes": _pair_notes(scene, extent),
+        "measured": _measured(scene, extent),
+        "states": [printable(state.name) for state in scenario.states],
+        "critical": {
+            extent.bus_number[bus]: printable(words)
+            for bus, words in _critical(scene.last).items()
+            if bus in extent.bus_number
         },
         "showsWiring": scene.shows_wiring,
-        "wires": np.column_stack([wires.pairs, wires.sites, wires.others, wires.before]).tolist(),
+        "wires": np.column_stack([wires.pairs, wires.sites, wires.others]).tolist(),
         "outages": list(outages.values()),
         "frames": [
-            _frame(frame, extent, outage_number)
-            | {"wired": wires.by_frame[index].tolist(), "wireStyles": wires.style(index)}
-            for index, frame in enumerate(scene.frames)
+            frame_table(frame, extent, list(outages)) | wires.table(index) | {"devices": lines}
+            for index, (frame, lines) in enumerate(zip(scene.frames, devices, strict=True))
         ],
     }
 
 
 def _outages(scene: Scene, extent: Extent) -> dict[int, list[Any]]:
-    """Those that take out something on the map: kind, level, name, circuits by pair, and sites."""
+    """Those that take out something on the map: kind, level, name, pairs, sites and ckts."""
     outages, grid = scene.last.outages, scene.last.grid
     sites = np.zeros(len(grid), dtype=bool)
     sites[extent.buses[extent.at_buses(scene.ever_built)]] = True
@@ -70,37 +76,62 @@ def _outages(scene: Scene, extent: Extent) -> dict[int, list[Any]]:
                 if pairs[p]
             ],
             [extent.bus_number[bus] for bus in outage.sites if sites[bus]],
+            printable(", ".join(filter(None, map(scene.last.scenario.named, outage.circuits)))),
         ]
     return found
 
 
-def _frame(frame: Frame, extent: Extent, outage_number: dict[int, int]) -> dict[str, Any]:
-    simulation = frame.simulation
-    scenario, placement = simulation.scenario, simulation.placement
-    pmus = extent.at_buses(scenario.sites.pmus(placement))
-    unmeasured = extent.at_pairs(Measured.of(simulation).unmet)
-    watched = extent.studied[: len(simulation.grid)] & simulation.grid.real
+def _measured(scene: Scene, extent: Extent) -> dict[int, str]:
+    """By pair, what is asked of it."""
+    grid, asked = scene.last.grid, defaultdict(list)
+    for one in Measured.of(scene.last).pairs():
+        ckts = [
+            grid.circuits.ckt[row] for row in one.rows if one.circuits < grid.parallel[one.pair]
+        ]
+        asked[extent.pair_number[one.pair]].append(
+            f" on ckt {', '.join(ckts)}" * bool(ckts)
+            + ("" if one.at is None else f" at {grid.short_labels[one.at]}")
+            + f" ({one.reason})" * bool(one.reason)
+        )
+    return {pair: printable(f"Must be measured{' and'.join(ways)}") for pair, ways in asked.items()}
+
+
+def _pair_notes(scene: Scene, extent: Extent) -> dict[int, list[str]]:
+    """The ids of circuits that are told apart, and the phases that bring or retire any."""
+    scenario, grid, notes = scene.last.scenario, scene.last.grid, defaultdict(list)
+    for pair in np.flatnonzero(scenario.told_apart & (grid.parallel > 1)).tolist():
+        first = grid.first_circuit[pair]
+        ckts = grid.circuits.ckt[first : first + grid.parallel[pair]]
+        notes[pair].append(f"By ckt: {', '.join(ckts)}.")
+    for circuit, event in _events(grid, [year.circuits for year in grid.years]):
+        pair = int(grid.pair_of[circuit])
+        which = "It" if grid.parallel[pair] == 1 else f"Circuit {grid.circuits.ckt[circuit]}"
+        notes[pair].append(f"{which} {event}.")
     return {
-        "title": printable(frame.title),
-        "caption": printable(frame.caption),
-        "visited": [extent.bus_number[bus] for bus in frame.visited],
-        "notes": {
-            extent.grid.index[bus]: printable(note)
-            for bus, note in frame.notes.items()
-            if bus in extent.grid.index
-        },
-        "outageCounts": {
-            kind.name.lower(): len(simulation.outages.of_kind(kind)) for kind in Failure
-        },
-        "pmus": {bus: int(pmus[bus]) for bus in np.flatnonzero(pmus).tolist()},
-        "reached": "".join(map(str, extent.at_buses(simulation.reached).tolist())),
-        "unmeasured": np.flatnonzero(unmeasured).tolist(),
-        "dark": {
-            outage_number[outage]: [extent.bus_number[bus] for bus in buses]
-            for outage, buses in simulation.darkened(watched).items()
-            if outage in outage_number
-        },
+        extent.pair_number[pair]: list(map(printable, lines))
+        for pair, lines in notes.items()
+        if pair in extent.pair_number
     }
+
+
+def _events(grid: Grid, there: list[Flags]) -> Iterator[tuple[int, str]]:
+    """`there` says which buses, or circuits, each of the grid's years has."""
+    for year, (before, now) in zip(grid.years[1:], pairwise(there), strict=True):
+        for number in np.flatnonzero(before != now).tolist():
+            yield number, f"{'comes with' if now[number] else 'is retired in'} phase {year.phase}"
+
+
+def _critical(simulation: Simulation) -> dict[int, str]:
+    """By site, the phasors whose errors no estimator would notice."""
+    far_buses, notes = defaultdict(list), {}
+    for one in simulation.critical_measurements if simulation.scenario.accuracy else ():
+        far_buses[one.bus].append(one.to)
+    for bus, ends in far_buses.items():
+        currents = [simulation.grid.short_labels[end] for end in ends if end is not None]
+        parts = ["its voltage"] * (None in ends)
+        parts += [f"the current to {', '.join(currents)}"] * bool(currents)
+        notes[bus] = f"Critical: {' and '.join(parts)}."
+    return notes
 
 
 def _facts(grid: Grid, bus: int) -> str:
@@ -124,8 +155,10 @@ def _notes(scene: Scene, extent: Extent) -> dict[int, list[str]]:
         if sites.kinds[bus] and (extent.studied[bus] or sites.existing[bus]):
             reason = sites.reason(bus)
             notes[number].append(f"Site {Site(sites.kinds[bus])}" + f": {reason}" * bool(reason))
-        if sites.spare[bus]:
-            notes[number].append(f"{plural(int(sites.spare[bus]), 'spare channel')} today.")
         if reason := requirements.reason(bus):
             notes[number].append(f"Needs {Level(requirements.levels[bus])}: {reason}")
+    grid = scene.last.grid
+    for bus, event in _events(grid, [year.buses for year in grid.years]):
+        if bus in extent.bus_number:
+            notes[extent.bus_number[bus]].append(f"It {event}.")
     return {bus: list(map(printable, lines)) for bus, lines in notes.items()}

@@ -22,12 +22,8 @@ from pmuplan.report.views import plan as run_view
 from pmuplan.report.views.assumptions import assumptions
 from pmuplan.report.views.audit import audit_answer, audit_details
 from pmuplan.report.views.claims import leftover_of
-from pmuplan.report.views.common import inferred_buses
 from pmuplan.report.views.curve import curve_answer, curve_details
-from pmuplan.report.views.materials import materials_report
 from pmuplan.report.views.study import figures_of, study_of
-from pmuplan.report.views.telemetry import telemetry_report
-from pmuplan.report.views.work import bill_of_sites
 from pmuplan.report.web.charts import cost_chart, coverage_chart
 from pmuplan.report.web.drawing import draw
 from pmuplan.report.web.extent import extent_of
@@ -55,16 +51,8 @@ def plan_page(plan: Plan) -> str:
     if left := leftover_of(plan):
         figures.append((f"{left.before.short_buses:,}", "buses short before 'later'"))
     figures += _figures(plan.simulation)
-    details = [
-        *run_view.phase_overview(plan),
-        *run_view.what_stays_short(plan, None),
-        *bill_of_sites(plan, None),
-        *materials_report(plan),
-        *telemetry_report(plan, None),
-        *inferred_buses(plan.simulation, None),
-        *assumptions(scenario),
-        *run_view.site_rules(scenario, None),
-    ]
+    answer = list(run_view.answer(plan))
+    details = [*run_view.plan_report(plan, True)[len(answer) :], *assumptions(scenario)]
     frames, coverage = scene.frames, None
     if sum(bool(phase.add) for phase in plan.phases) > 1:
         coverage = coverage_chart(
@@ -72,7 +60,7 @@ def plan_page(plan: Plan) -> str:
         )
     return _page(
         scene,
-        run_view.answer(plan),
+        answer,
         details,
         figures,
         costs=cost_chart(plan),

@@ -82,7 +82,9 @@ def _frame(title: str, simulation: Simulation, outside: bool = False) -> Frame:
     if summary.unmeasured_pairs:
         state += f", {plural(summary.unmeasured_pairs, 'pair')} not measured"
     sites = f" at {plural(summary.sites, 'site')}" * (summary.sites < summary.pmus)
-    in_grid = int(simulation.scenario.sites.pmus(simulation.placement).sum())
+    in_grid = int(
+        simulation.scenario.sites.pmus(simulation.placement)[simulation.topology.buses].sum()
+    )
     sites += f" in the area ({in_grid:,} in the whole grid)" * (outside and in_grid > summary.pmus)
     return Frame(title, f"{plural(summary.pmus, 'PMU')}{sites}{spent}; {state}", simulation)
 
@@ -144,6 +146,8 @@ def _changed_sites(diff: Diff, old: Plan) -> Iterator[tuple[str, str, str]]:
     for site in diff.rewired:
         had = f"The old plan has {plural(site.old_pmus, 'PMU')} here."
         yield site.bus, "rewired", "Wiring changed." if site.old_pmus == site.new_pmus else had
+    for bus in diff.built:
+        yield bus, "built", f"Built since the old plan, which has it in phase {old.phase_of[bus]}."
     for bus in diff.rephased:
         phase = old.phase_of[bus]
         work = "no work here" if phase is None else f"it in phase {phase}"

@@ -3,42 +3,59 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pmuplan.arrays import Ints
+from pmuplan.observability.simulation import Simulation
 from pmuplan.report.web.extent import Extent
 from pmuplan.report.web.layout import Layout
 from pmuplan.report.web.scenes import Scene
+from pmuplan.scenario.model import Placement
 
 # A mark runs from the site along its line, and stops short of the mark from the other end.
 _LENGTH = 34
 _MOST_OF_LINE = 0.44
 
 
+class Counts(NamedTuple):
+    """In one frame, for each end: how many circuits."""
+
+    there: Ints
+    wired: Ints  # of those that are there
+    before: Ints  # wired today or, in a diff, in the old plan
+    waiting: Ints  # wired, though a later phase brings them
+
+
 @dataclass(frozen=True, eq=False)
 class Wires:
-    """One entry for each end that is wired at some time. There are none if all PMUs are ideal."""
+    """One entry for each end that is wired at some time. Ideal PMUs have only those that wait."""
 
     pairs: Ints
     sites: Ints
     others: Ints
-    before: Ints  # how many circuits it has wired today or, in a diff, in the old plan
-    by_frame: list[Ints]
-    circuits: Ints
+    by_frame: list[Counts]
+    are_ideal: bool
 
     def style(self, frame: int) -> list[str]:
         """Each one's classes. One that is not wired yet has none."""
-        now = self.by_frame[frame]
+        there, now, before, waiting = self.by_frame[frame]
         change = np.select(
-            [now > self.before, now < self.before, now > 0], ["fresh", "dropped", "kept"], ""
+            [waiting > 0, np.full(len(now), self.are_ideal), now > before, now < before, now > 0],
+            ["waiting", "", "fresh", "dropped", "kept"],
+            "",
         )
-        partly = (now > 0) & (now < self.circuits)
+        partly = (now > 0) & (now < there) & (waiting == 0) & (not self.are_ideal)
         return [
             f"{word} partly" if is_partial else word
             for word, is_partial in zip(change.tolist(), partly.tolist(), strict=True)
         ]
+
+    def table(self, frame: int) -> dict[str, Any]:
+        """For the page's script."""
+        _, wired, before, _ = self.by_frame[frame]
+        return {"wired": wired.tolist(), "before": before.tolist(), "wireStyles": self.style(frame)}
 
     def marks(self, layout: Layout) -> list[dict[str, Any]]:
         start = layout.points[self.sites]
@@ -53,16 +70,35 @@ class Wires:
 
 def wires_of(scene: Scene, extent: Extent) -> Wires:
     grid = extent.grid
-    wired = [extent.at_pairs(frame.simulation.placement.wired_by_pair) for frame in scene.frames]
-    before = extent.at_pairs(scene.last.scenario.sites.fleet.wired_by_pair)
-    if scene.before:
-        before = wired[-1] if scene.old_plan is None else scene.old_plan.wired_by_pair(grid)
-    pairs, ends = np.nonzero((sum(wired) + before) * scene.shows_wiring)
+    frames = [_counts(scene, extent, frame.simulation) for frame in scene.frames]
+    marked = [(each.wired + each.before) * scene.shows_wiring + each.waiting for each in frames]
+    pairs, ends = np.nonzero(np.sum(marked, axis=0))
     return Wires(
         pairs,
         grid.pairs[pairs, ends],
         grid.pairs[pairs, 1 - ends],
-        before[pairs, ends],
-        [counts[pairs, ends] for counts in wired],
-        grid.parallel[pairs],
+        [Counts(*(column[pairs, ends] for column in each)) for each in frames],
+        not scene.shows_wiring,
     )
+
+
+def _counts(scene: Scene, extent: Extent, simulation: Simulation) -> Counts:
+    """In the shape of the map's pairs."""
+    grid, placement, topology = simulation.grid, simulation.placement, simulation.topology
+    fleet = simulation.scenario.sites.fleet
+    there, wired, before, all_wired, fleet_wired = (
+        extent.at_pairs(each.wired_by_pair)
+        for each in (
+            Placement.fully_wired(grid, topology.buses, topology),
+            simulation.working,
+            fleet.within(topology),
+            placement,
+            fleet,
+        )
+    )
+    retired = fleet_wired - before
+    if scene.old_plan:
+        before = (scene.old_plan.wired_by_pair(extent.grid) - retired).clip(min=0)
+    elif scene.before:
+        before = wired
+    return Counts(there, wired, before, all_wired - wired - retired)

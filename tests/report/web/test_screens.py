@@ -96,6 +96,9 @@ def test_a_tap_beside_a_pmu_takes_it_out_even_on_a_circuit(show):
     assert page.evaluate(IS_READABLE, "#outage")
     page.tap("#clear")
     assert ids(page, ".out") == set()
+    page.evaluate("y => scrollBy(0, y - 700)", place_of(page, "ZS05")[1])
+    page.touchscreen.tap(*place_of(page, "ZS05"))
+    assert place_of(page, "ZS05")[1] < page.locator("#selection.active").bounding_box()["y"]
 
 
 @on_phone

@@ -50,7 +50,7 @@ def test_a_site_shows_its_pmus_and_tells_its_wiring(show, write):
     assert wires(page, ".kept.partly") == {("hub", "A")}
     assert wires(page, ".fresh") == {("hub", "B"), ("hub", "C"), ("hub", "D")}
     page.hover("#map .existing .eye")
-    for words in ["3 PMUs, one of them existing", "to A (1 of 2), B, C, D.", "new: B, C, D."]:
+    for words in ["(existing): wired to A (one circuit).", "hub-PMU2 (new): wired to B, C."]:
         assert words in page.inner_text("#tooltip")
     click_between(page, "hub", "hub")
     assert "Without the 3 PMUs at hub, 5 buses go dark" in page.inner_text("#outage")

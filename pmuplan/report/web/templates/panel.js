@@ -74,8 +74,8 @@ function busDetails(bus) {
   const toward = (outage) => busName(otherEnd(outage.circuits[0][0], bus));
   const words = {
     site: () => (state.frame.pmus[bus] > 1 ? "these PMUs" : "this PMU"),
-    circuit: (outage) => `circuit to ${toward(outage)}`,
-    parallel: (outage) => `all circuits to ${toward(outage)}`,
+    circuit: (outage) => `circuit ${outage.ckts && `${outage.ckts} `}to ${toward(outage)}`,
+    parallel: (outage) => `${outage.ckts ? `circuits ${outage.ckts}` : "all circuits"} to ${toward(outage)}`,
   };
   const targets = [{ bus }, ...circuitsAt[bus].map((pair) => ({ pair }))];
   const near = [...new Set(targets.flatMap((target) => [...outagesAt(target, state.frame)].reverse()))];
@@ -91,8 +91,9 @@ function outageResult(outage, narrower) {
   return [
     element("p", `Without ${outageName(outage, frame)}, `, element("b", result), ". ", verdict(outage, frame)),
     choices(listed(dark, busButton)),
+    frame.isWorst ? element("p", worseStates(outage, frame)) : "",
     parts.length ? element("p", `Out: ${parts.join("; ")}.`) : "",
-    narrower ? element("p", `Click again for ${outageName(narrower, frame)}.`) : "",
+    narrower ? element("p", `Click or tap again for ${outageName(narrower, frame)}.`) : "",
   ];
 }
 
