@@ -14,7 +14,10 @@ from pmuplan.solver import Inequalities
 
 @dataclass(frozen=True)
 class Rows:
-    """Row r says `matrix[r] @ x >= least[r]`. Without it, each need in `serves[r]` is short."""
+    """Row r says `matrix[r] @ x >= least[r]`. Without it, each need in `serves[r]` is short.
+
+    `least` is 1 or 2: the solver's reductions and a budget's shortfalls hold for no more.
+    """
 
     matrix: Matrix
     least: Ints

@@ -1,4 +1,10 @@
-"""The best solution of a goal, with its proof if time allows."""
+"""The best solution of a goal, with its proof if time allows.
+
+Rounds of lazy rows are slow under a budget, on a meshed grid, and with channels if equations are
+used one by one. There the later steps of the objective wait until the cost is proven, and without
+a budget each round's answer is repaired at once. With channels, rough rounds first find the small
+forts, without which the first search may never end.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""YAML as a tree of nodes that know their line and keep scalars as typed."""
+"""YAML as a tree of nodes that know their line and keep scalars as typed.
+
+The tree is built from PyYAML's events, since its loader follows YAML 1.1, lets a repeated key win,
+and recurses.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,7 @@
 """Searches a part under limits one step at a time, since merged steps would ruin the lower bound.
 
-Each step that is held at its optimum leaves less of a limit to spare, which fixes more variables.
+Each step that is held at its optimum leaves less of a limit to spare, which fixes more variables:
+those whose reduced cost is more than the first limit has left.
 """
 
 from __future__ import annotations
