@@ -36,7 +36,10 @@ def line_n_1(sightings: Sightings) -> tuple[Matrix, int]:
 
 
 def pmu_n_1(sightings: Sightings) -> tuple[Matrix, int]:
-    """Equation (10): x[i] + sum(y[j, 1]) >= 2."""
+    """Equation (10): x[i] + sum(y[j, 1]) >= 2.
+
+    The paper's general model (11) misprints this row as >= 1; (10) and (14) have it right.
+    """
     return sightings.first.sign(), 2
 
 
