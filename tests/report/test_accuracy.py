@@ -79,6 +79,26 @@ def test_the_limit_moves_the_pmu_and_diff_says_what_that_buys(cli, scenario):
     assert cli.json("explain", after, "4")["error"] == plan["buses"][3]["error"] < 0.32
 
 
+def test_diff_counts_the_buses_over_the_scenarios_own_limit(cli, scenario):
+    diff = cli("diff", scenario("old.yaml"), scenario(accuracy={"limit": 0.5})).out
+    assert "buses over 0.5% 1 → 0" in words(diff)
+
+
+def test_no_outage_is_blamed_for_a_bus_that_is_over_the_limit(cli, scenario):
+    at_the_plant = {"accuracy": {"limit": 1}, "sites": {"existing": [1]}}
+    states = [{"name": "Work", "open": [[2, 3]]}]
+    explained = words(cli("explain", scenario(states=states, **at_the_plant), "4").out)
+    assert "(today) none over the error limit in the plain grid" in explained
+
+    tower = {
+        "requirements": {"line-n-1": [4]},
+        "outages": {"groups": [{"name": "Tower", "lines": [[1, 2], [1, 3]]}]},
+    }
+    audit = cli("audit", scenario(**tower, **at_the_plant)).out
+    assert "1 of 4 buses fall short" in audit
+    assert "dark if" not in audit
+
+
 def test_an_audit_counts_a_bus_over_the_limit_as_short(cli, scenario):
     result = cli("audit", scenario(accuracy={"limit": 1}), "--pmus", "1")
     assert result.code == 3

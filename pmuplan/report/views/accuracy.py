@@ -90,18 +90,19 @@ def accuracy_change(old: Simulation, new: Simulation) -> Iterator[Block]:
     """For a diff in which either side has `accuracy`."""
     if not (old.scenario.accuracy or new.scenario.accuracy):
         return
-    before, after = (dict(_figures(side)) for side in (old, new))
+    bar = new.scenario.error_limit or old.scenario.error_limit or USABLE_ERROR
+    before, after = (dict(_figures(side, bar)) for side in (old, new))
     parts = [f"{name} {before[name]} → {after[name]}" for name in before if name in after]
     if parts := parts or [f"{name} {value}" for name, value in after.items()]:
         yield Paragraph(f"Accuracy: {'; '.join(parts)}.")
 
 
-def _figures(simulation: Simulation) -> Iterator[tuple[str, str]]:
+def _figures(simulation: Simulation, bar: float) -> Iterator[tuple[str, str]]:
     if simulation.simulator.estimator.has_impedances and len(buses := _worst_first(simulation)):
         errors = simulation.errors[buses]
         yield "worst error", percent(errors[0])
         yield "median", percent(np.median(errors))
-        yield f"buses over {USABLE_ERROR}%", f"{(errors > USABLE_ERROR).sum():,}"
+        yield f"buses over {bar:g}%", f"{(errors > bar).sum():,}"
         yield "critical phasors", f"{len(simulation.critical_measurements):,}"
 
 

@@ -97,7 +97,8 @@ def shortfalls(simulation: Simulation, most: int | None) -> list[Block]:
     short = np.flatnonzero(is_short)
     short = short[np.lexsort((-needs.levels[short], reached[short], -needs.weights[short]))]
     # With single outages alone, the level that a bus reaches says what darkens it.
-    first = _first_outages(simulation, is_short) if shared_outages(simulation) else {}
+    by_outage = is_short & ~simulation.inaccurate
+    first = _first_outages(simulation, by_outage) if shared_outages(simulation) else {}
     in_states = causes_in_states(simulation, is_short)
 
     def cause(bus: int) -> str:

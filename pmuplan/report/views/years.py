@@ -122,6 +122,7 @@ def causes_in_states(simulation: Simulation, among: Flags) -> dict[int, str]:
 def _causes(simulation: Simulation, buses: list[int], where: str) -> dict[int, str]:
     """Outages of the lowest level come first in their list."""
     causes = {bus: f"dark {where}" for bus in buses if not simulation.observed[bus]}
+    causes |= {bus: f"over the error limit {where}" for bus in buses if simulation.inaccurate[bus]}
     for number, dark in simulation.darkened(flags_at(buses, len(simulation.grid))).items():
         for bus in dark:
             causes.setdefault(bus, f"dark {where} if {failing(simulation.outages, number)}")
