@@ -131,7 +131,9 @@ class _Search:
         chosen = program.chosen_by(answer.ids)
         self._is_exact &= answer.proven
         self._is_meshed |= answer.meshed
-        self._attempts.append(chosen)
+        # An answer below the bound was cut short, and would take the repair from a better one.
+        if not self._attempts or self._absolute(answer.score) >= self._bound[:depth]:
+            self._attempts.append(chosen)
         self._free[:] = False
         promised = program.promised_by(answer.ids)
         valid = self._rounds.until_valid(
