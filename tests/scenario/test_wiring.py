@@ -176,6 +176,9 @@ def test_every_line_that_init_suggests_works(cli, write, grid):
 
 def test_files_stored_with_wiring_and_tables_still_open(cli):
     stored = ROOT / "tests" / "stored" / "format-1-wiring"
-    assert cli.json("show", stored / "everything.yaml") == cli.json("show", stored / "shown.yaml")
+    written, shown = (cli.json("show", stored / name) for name in ("everything.yaml", "shown.yaml"))
+    # The bundled case has impedances and generation, which the stored copy of its grid lacks.
+    assert written | {"grid": None} == shown | {"grid": None}
+    assert cli.json("diff", stored / "everything.yaml", stored / "shown.yaml")["changes"] == []
     plan = cli.json("run", stored / "everything.yaml")
     assert (plan["status"], plan["diagnostics"]) == ("optimal", [])
