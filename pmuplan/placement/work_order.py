@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pmuplan.arrays import Flags, Ints, flags_at
 from pmuplan.scenario.model import ExistingPmu, Model, Placement, Scenario, Sites
 
 
@@ -36,6 +37,19 @@ class Pmu(NamedTuple):
     model: str | None = None
     feeders: int = 0  # in a new PMU they take the channels after those of its wires
     spare: int = 0  # the channels that are left free
+
+
+class DeviceTable(NamedTuple):
+    """Columns with an entry for each device, and then two with an entry for each of their wires."""
+
+    buses: Ints
+    names: list[str | None]
+    models: list[str | None]
+    new: Flags
+    feeders: Ints
+    wires: Ints  # how many it has
+    far_buses: Ints
+    ckts: list[str | None]
 
 
 class Equipment:
@@ -98,6 +112,34 @@ class Equipment:
             devices.append(Pmu(True, [wire._replace(channel=1)], next(names), model.name))
         return devices
 
+    def table(self, buses: Ints) -> DeviceTable:
+        """All devices of these sites, at once.
+
+        Most sites of a large plan have one new PMU that holds every wire, and need no records.
+        """
+        sites, grid = self._sites, self._sites.grid
+        is_lone = flags_at(buses, len(grid)) & (self.pmus == 1) & (self._devices.sum(axis=1) == 1)
+        lone, wired = np.flatnonzero(is_lone), np.repeat(is_lone, self.wire_counts)
+        at = [(bus, pmu) for bus in buses[~is_lone[buses]].tolist() for pmu in self.devices(bus)]
+        pmus, wires = [pmu for _, pmu in at], [wire for _, pmu in at for wire in pmu.wires]
+        models = (
+            sites.catalogue[model].name for model in self._devices[lone].argmax(axis=1).tolist()
+        )
+
+        def joined(first: Ints, rest: list[int]) -> Ints:
+            return np.append(first, np.array(rest, dtype=np.int64))
+
+        return DeviceTable(
+            joined(lone, [bus for bus, _ in at]),
+            [*(_pmu_name(bus, 1) for bus in grid.ids_of(lone)), *(pmu.name for pmu in pmus)],
+            [*models, *(pmu.model for pmu in pmus)],
+            joined(np.ones_like(lone), [pmu.new for pmu in pmus]) > 0,
+            joined(sites.new_feeders[lone], [pmu.feeders for pmu in pmus]),
+            joined(self.wire_counts[lone], [len(pmu.wires) for pmu in pmus]),
+            joined(self.far_buses[wired], [wire.to for wire in wires]),
+            [*grid.circuits.ckt[self._circuits[wired]].tolist(), *(wire.ckt for wire in wires)],
+        )
+
     def _new_models(self, bus: int) -> list[Model]:
         """One for each new PMU that is no relay, the largest first."""
         counts = zip(self._sites.catalogue, self._devices[bus].tolist(), strict=True)
@@ -132,8 +174,12 @@ class Equipment:
     def _new_names(self, bus: int) -> Iterator[str]:
         """Numbered on from the site's existing PMUs, so that next year's plan keeps the names."""
         taken = {pmu.name for pmu in self._sites.pmus_at(bus)}
-        names = (f"{self._sites.grid.ids[bus]}-PMU{n}" for n in count(len(taken) + 1))
+        names = (_pmu_name(self._sites.grid.ids[bus], n) for n in count(len(taken) + 1))
         return islice((name for name in names if name not in taken), self.new_pmus[bus])
+
+
+def _pmu_name(bus: str, number: int) -> str:
+    return f"{bus}-PMU{number}"
 
 
 @dataclass(frozen=True)

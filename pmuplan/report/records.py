@@ -23,7 +23,7 @@ class Sheet:
 class Column:
     """Record `n` has `values[picks[n]]`. With `counts`, it has a list of the next so many picks."""
 
-    values: Sequence[object]
+    values: Sequence[object] | Records
     picks: Ints
     counts: Ints | None = None
 
@@ -34,6 +34,9 @@ class Records:
 
     size: int
     columns: Mapping[str, Column]
+
+    def __len__(self) -> int:
+        return self.size
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,7 @@ def _records(records: Records, spelt: _Spelt) -> str:
     lead = f"{end}{_NEXT_RECORD}{{"
     for key, column, width in zip(records.columns, columns, widths, strict=True):
         if id(column.values) not in spelt:
-            spelt[id(column.values)] = _spell(column.values)
+            spelt[id(column.values)] = _spell(column.values, spelt)
         texts, opening = spelt[id(column.values)], f"{lead}{_encode(key)}: "
         if column.counts is not None:
             nth = spans(np.zeros_like(at), column.counts)
@@ -92,7 +92,9 @@ def _width(column: Column) -> Ints:
     return np.full(len(column.picks), 1 if len(column.values) <= _FEW else 2)
 
 
-def _spell(values: Sequence[Any]) -> np.ndarray:
+def _spell(values: Sequence[Any] | Records, spelt: _Spelt) -> np.ndarray:
+    if isinstance(values, Records):
+        return np.array(_records(values, spelt).split(_NEXT_RECORD) if values else [], dtype=object)
     try:
         return np.fromiter(map(encode_basestring, values), object, len(values))
     except TypeError:

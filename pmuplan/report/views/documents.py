@@ -8,6 +8,7 @@ from typing import Any
 
 from pmuplan.diagnostics import Diagnostic
 from pmuplan.placement.check.summary import standings
+from pmuplan.placement.earlier import Rewiring
 from pmuplan.placement.results import Plan
 from pmuplan.report.views import fields
 from pmuplan.report.views.accuracy import critical_fields, error_field
@@ -153,7 +154,7 @@ def diff_document(diff: Diff) -> Document:
         added=diff.added,
         removed=diff.removed,
         moved=[{"bus": bus, "old": old[bus], "new": new[bus]} for bus in diff.moved],
-        rewired=[asdict(change) for change in diff.rewired],
+        rewired=list(map(_rewiring, diff.rewired)),
         renumbered=[{"old": was, "new": now} for was, now in diff.renumbered.items()],
         old=summary(diff.old),
         new=summary(diff.new),
@@ -241,3 +242,11 @@ def curve_document(curve: Curve) -> Document:
         },
         points=points,
     )
+
+
+def _rewiring(change: Rewiring) -> Document:
+    """Circuits and models are given only where a site has any to tell apart."""
+    details = ("_circuits", "_models")
+    return {
+        key: value for key, value in asdict(change).items() if value or not key.endswith(details)
+    }

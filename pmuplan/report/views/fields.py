@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pmuplan.arrays import Ints
+from pmuplan.arrays import Flags, Ints
 from pmuplan.grid.model import Grid
 from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.check.summary import Summary, standings
@@ -93,23 +93,25 @@ def fleet_of(sites: Sites) -> Records:
 
 
 def _devices(equipment: Equipment, ids: Sequence[str], buses: Ints) -> Column:
-    devices = [
-        [
-            {
-                "name": pmu.name,
-                "model": pmu.model,
-                "new": pmu.new,
-                "wires": [{"to": ids[wire.to], "ckt": wire.ckt} for wire in pmu.wires],
-                "feeders": pmu.feeders,
-            }
-            for pmu in equipment.devices(bus)
-        ]
-        for bus in buses.tolist()
-    ]
-    return Column(devices, np.arange(len(buses)))
+    table = equipment.table(buses)
+    wires = {"to": Column(ids, table.far_buses), "ckt": _each(table.ckts)}
+    columns = {
+        "name": _each(table.names),
+        "model": _each(table.models),
+        "new": _numbers(table.new),
+        "wires": Column(Records(len(table.ckts), wires), np.arange(len(table.ckts)), table.wires),
+        "feeders": _numbers(table.feeders),
+    }
+    by_site = np.argsort(table.buses, kind="stable")
+    return Column(Records(len(table.buses), columns), by_site, equipment.pmus[buses])
 
 
-def _numbers(numbers: Ints) -> Column:
+def _each(values: Sequence[str | None]) -> Column:
+    distinct = {value: number for number, value in enumerate(dict.fromkeys(values))}
+    return Column(list(distinct), np.fromiter(map(distinct.__getitem__, values), int, len(values)))
+
+
+def _numbers(numbers: Ints | Flags) -> Column:
     distinct, which = np.unique(numbers, return_inverse=True)
     return Column(distinct.tolist(), which)
 

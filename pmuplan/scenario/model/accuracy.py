@@ -20,7 +20,7 @@ class Accuracy:
     """All in percent."""
 
     voltage: float = 0.3
-    current: float = 1
+    current: float = 1.0
     limit: float | None = None
 
     @property

@@ -142,7 +142,7 @@ def _as_list(node: Node, rule: Rule, path: tuple[str, ...]) -> Node:
     if node.text.lower().endswith(TABLE_SUFFIXES):
         if entry_kind in (*_SELECTIONS, "bus", "line", "circuit", "pair", "measurement"):
             return replace(node, value=[replace(node, value={"file": node})])
-    elif entry_kind in (*_SELECTIONS, "text") or path[-1:] == ("remove",):
+    elif entry_kind in (*_SELECTIONS, "text", "wire") or path[-1:] == ("remove",):
         return replace(node, value=_pieces(node, _COMMAS))
     return node
 
