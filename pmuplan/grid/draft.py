@@ -14,15 +14,8 @@ from pmuplan.arrays import Flags, Ints, component_labels
 from pmuplan.diagnostics import Place, Problems, plural, quote, refuse
 from pmuplan.grid.impedances import UNKNOWN
 from pmuplan.grid.links import Links, Windings
-from pmuplan.grid.model import (
-    MAX_BUSES,
-    MAX_CIRCUITS,
-    MAX_KV,
-    MAX_PARALLEL_CIRCUITS,
-    Grid,
-    Reading,
-    natural_order,
-)
+from pmuplan.grid.model import MAX_BUSES, MAX_CIRCUITS, MAX_KV, MAX_PARALLEL_CIRCUITS, Grid, Reading
+from pmuplan.grid.order import natural_order
 from pmuplan.grid.spellings import warn_of_spellings
 from pmuplan.grid.tagging import Injection, Tagging, look_up
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from pmuplan.diagnostics import plural, some
-from pmuplan.grid.model import natural_key
+from pmuplan.grid.order import natural_key
 from pmuplan.placement.earlier import difference
 from pmuplan.review.lock_file import Lock
 from pmuplan.scenario.changes import Change

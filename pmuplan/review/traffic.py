@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from pmuplan.grid.model import natural_key
+from pmuplan.grid.order import natural_key
 from pmuplan.placement.results import Plan
 from pmuplan.placement.work_order import Equipment
 from pmuplan.scenario.model import Scenario

@@ -11,7 +11,8 @@ import numpy as np
 from pmuplan.diagnostics import Diagnostic, Problems, nearest, quote, refuse, some
 from pmuplan.files import Files
 from pmuplan.grid.cases import CASES
-from pmuplan.grid.model import ZERO_INJECTION, Grid, natural_key
+from pmuplan.grid.model import ZERO_INJECTION, Grid
+from pmuplan.grid.order import natural_key
 from pmuplan.grid.readers.source import Source
 from pmuplan.scenario.syntax.spelling import matching_choice
 from pmuplan.scenario.syntax.writer import flow

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from pmuplan.grid.model import Grid, natural_key
+from pmuplan.grid.model import Grid
+from pmuplan.grid.order import natural_key
 from pmuplan.grid.readers.json_file import Record, Rows, parse_json, records_of
 from pmuplan.grid.readers.pandapower_net import INDEX, READ, Net, read_net
 from pmuplan.grid.readers.source import Source, wrong_kind

@@ -8,7 +8,8 @@ import numpy as np
 
 from pmuplan.arrays import Flags
 from pmuplan.diagnostics import plural, some
-from pmuplan.grid.model import Grid, natural_key
+from pmuplan.grid.model import Grid
+from pmuplan.grid.order import natural_key
 from pmuplan.observability.outages import Failure
 from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.check.summary import Summary

@@ -10,7 +10,7 @@ import numpy as np
 
 from pmuplan.arrays import Flags, component_labels, flags_at
 from pmuplan.diagnostics import plural, quote, some
-from pmuplan.grid.model import natural_key
+from pmuplan.grid.order import natural_key
 from pmuplan.scenario.changes import (
     LISTED,
     Change,

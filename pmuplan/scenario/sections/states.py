@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pmuplan.diagnostics import plural, quote, refuse, some
-from pmuplan.grid.model import natural_key
+from pmuplan.grid.order import natural_key
 from pmuplan.scenario.changes import LISTED, Change, buses_of, by_circuit, describe_pairs
 from pmuplan.scenario.matching import Matching
 from pmuplan.scenario.model import LEVEL_NAMES, Level, Scenario, State

@@ -12,7 +12,8 @@ import numpy as np
 
 from pmuplan.arrays import Flags, flags_at
 from pmuplan.diagnostics import Diagnostic, Place, Problems, nearest, quote, some
-from pmuplan.grid.model import Grid, natural_key
+from pmuplan.grid.model import Grid
+from pmuplan.grid.order import natural_key
 from pmuplan.scenario.model import Origin
 from pmuplan.scenario.selection.naming import Naming
 from pmuplan.scenario.syntax.extends import REMOVED, TABLE_KEYS

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import chain, cycle, islice
 
 from pmuplan.diagnostics import plural, quote, some
-from pmuplan.grid.model import natural_key
+from pmuplan.grid.order import natural_key
 from pmuplan.scenario.model import ExistingPmu
 from pmuplan.scenario.selection.buses import Selection, Selector
 from pmuplan.scenario.selection.circuits import Tally

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from pmuplan.diagnostics import InputError, Place, Problems, quote, refuse
-from pmuplan.grid.model import Grid, natural_key
+from pmuplan.grid.model import Grid
+from pmuplan.grid.order import natural_key
 from pmuplan.grid.readers.live import is_network, read_network
 from pmuplan.scenario.model import MAX_DECIMALS, Scenario
 from pmuplan.scenario.syntax.nodes import MAX_TEXT_LENGTH, MAX_VALUES, Node, scalar_value

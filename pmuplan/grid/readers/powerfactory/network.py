@@ -7,7 +7,8 @@ from typing import Any
 
 from pmuplan.diagnostics import quote
 from pmuplan.grid.draft import Draft, Injection
-from pmuplan.grid.model import Grid, natural_key
+from pmuplan.grid.model import Grid
+from pmuplan.grid.order import natural_key
 from pmuplan.grid.readers.groups import groups_of
 from pmuplan.grid.readers.powerfactory.objects import Object, Objects
 from pmuplan.grid.readers.powerfactory.ratings import Ratings

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Set
 from typing import Any, NamedTuple
 
 from pmuplan.grid.draft import Injection
-from pmuplan.grid.model import natural_key
+from pmuplan.grid.order import natural_key
 
 BUSBARS = "busbar_sections"
 BORDER_LINES = "boundary_lines"
