@@ -13,10 +13,8 @@ import numpy as np
 from pmuplan.arrays import Flags, Floats, Ints, Matrix, matrix_of
 from pmuplan.diagnostics import plural
 from pmuplan.grid.circuits import Circuits
-from pmuplan.grid.order import natural_key, natural_order
+from pmuplan.grid.order import natural_order
 from pmuplan.grid.topology import Topology
-
-__all__ = ["Grid", "Reading", "empty_grid", "natural_key", "natural_order"]
 
 FICTITIOUS = "fictitious"  # in the model only, such as an equivalent: there is no yard to go to
 GENERATOR = "generator"

@@ -1,0 +1,162 @@
+"""What PMUs observe in one topology, with everything in service and under each outage."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+import numpy as np
+
+from pmuplan.arrays import Flags, Ints, Matrix, entries_among, flags_at, matrix_of
+from pmuplan.observability.inference import INTACT, Block, Damage, Equations
+from pmuplan.observability.outages import Failure, Outages
+from pmuplan.scenario.model import Placement
+
+
+class Observation(ABC):
+    """Each outage is worked out from the intact state, so it visits only the buses it touches.
+
+    Buses outside an `area` are taken as observed.
+    """
+
+    def __init__(self, working: Placement, equations: Equations | None, area: Flags | None) -> None:
+        self.working, self.equations, self.area = working, equations, area
+        self.grid = grid = working.grid
+
+        # A sighting is a site and a bus that it sees: its own (rule 1), or by a wire (rule 2).
+        own, ends = np.flatnonzero(self.working.sites), grid.circuits.ends
+        self._site = np.append(own, ends[self.working.wired])
+        self._seen = np.append(own, ends[:, ::-1][self.working.wired])
+
+        self.observed: Flags = flags_at(self._seen, len(grid))
+        if area is not None:
+            self.observed |= ~area
+        self.inferred: dict[int, int] = {}  # bus -> the equation that observes it, by rule 3 or 4
+        self.blocks: list[Block] = []  # what joint equations observe beyond that
+        self.skipped: set[int] = set()  # equations deep in a dark region, which no outage solves
+        self._dark: set[int] = set()
+        if self.equations:
+            self.inferred, self._dark = self.equations.infer(self.observed)
+            if self.equations.together:
+                joint = self.equations.solve_together(self._dark, INTACT, sorted(self._dark))
+                self.blocks, self.skipped = joint.blocks, joint.skipped
+            self.observed[[*self.inferred, *self.joint]] = True
+
+    @property
+    @abstractmethod
+    def outages(self) -> Outages:
+        """They are listed only when first needed, which a search for `normal` never does."""
+
+    @cached_property
+    def joint(self) -> list[int]:
+        """The buses that rest on joint equations alone."""
+        return sorted(bus for block in self.blocks for bus in block.buses)
+
+    @cached_property
+    def seen_by(self) -> Matrix:
+        """Bus by site: who sees whom directly."""
+        return matrix_of(self._seen, self._site, (len(self.grid),) * 2).sign()
+
+    @cached_property
+    def sightings(self) -> Ints:
+        """For each bus, how many sites see it directly."""
+        return np.diff(self.seen_by.indptr)
+
+    @cached_property
+    def dark(self) -> Matrix:
+        """Outage by bus: the observed buses that it darkens."""
+        if not self.equations:
+            return self._unseen
+        numbers: list[int] = []
+        buses: list[int] = []
+        for number in self._outages_that_matter().tolist():
+            with self._darkened_by(number) as suspects:
+                still_dark = suspects & self._dark
+            numbers += [number] * len(still_dark)
+            buses += still_dark
+        return matrix_of(
+            np.array(numbers, dtype=int), np.array(buses, dtype=int), self._unseen.shape
+        )
+
+    def darkened(self, among: Flags) -> dict[int, list[int]]:
+        """For each outage that darkens any of these buses, those that it darkens."""
+        return entries_among(self.dark, among)
+
+    def darkened_by(self, kind: Failure, among: Flags) -> dict[int, list[int]]:
+        """As `darkened`, for one kind of outage, and by its subject."""
+        numbers = self.outages.of_kind(kind)
+        subjects = self.outages.subjects[numbers].tolist()
+        found = entries_among(self.dark[numbers], among)
+        return {subjects[position]: buses for position, buses in found.items()}
+
+    @contextmanager
+    def during(self, number: int | None) -> Iterator[set[int]]:
+        """The members of equations that are dark during this outage, or with none."""
+        if number is None:
+            yield self._dark
+        else:
+            with self._darkened_by(number):
+                yield self._dark
+
+    def damage(self, number: int | None) -> Damage:
+        assert self.equations
+        lost = [] if number is None else self.outages.circuits_of(number)
+        return self.equations.damage(lost) if lost else INTACT
+
+    @cached_property
+    def _unseen(self) -> Matrix:
+        """Outage by bus: those that lose every sighting."""
+        outages, size, count = self.outages, len(self.grid), len(self._seen)
+        each, circuits = np.arange(count), self.working.wired.nonzero()[0]
+        by_wire = each[count - len(circuits) :]
+        taken = outages.circuits @ matrix_of(circuits, by_wire, (len(self.grid.circuits), count))
+        taken += outages.sites @ matrix_of(self._site, each, (size, count))
+        lost = taken.sign() @ matrix_of(each, self._seen, (count, size))
+        total = np.bincount(self._seen, minlength=size)
+        lost.data = (lost.data == total[lost.indices]).astype(np.int64)
+        lost.eliminate_zeros()
+        lost.sort_indices()
+        return lost
+
+    @cached_property
+    def _concluded_by(self) -> dict[int, list[int]]:
+        """For each equation that was used, the buses that rest on it."""
+        concluded = {equation: [bus] for bus, equation in self.inferred.items()}
+        return concluded | {
+            equation: block.buses for block in self.blocks for equation in block.equations
+        }
+
+    def _outages_that_matter(self) -> Ints:
+        """Those that take a bus's last sighting, or that may spoil an equation in use."""
+        assert self.equations
+        matters = self.outages.circuits @ self.equations.spoilers(self.inferred, self.blocks) > 0
+        matters |= self.outages.kinds == Failure.GROUP
+        return np.flatnonzero(matters | np.diff(self._unseen.indptr))
+
+    @contextmanager
+    def _darkened_by(self, number: int) -> Iterator[set[int]]:
+        """Darken all that rested on what is lost, then see what the equations win back."""
+        assert self.equations
+        equations, concluded, damage = self.equations, self._concluded_by, self.damage(number)
+        unseen = self._unseen
+        waiting = unseen.indices[unseen.indptr[number] : unseen.indptr[number + 1]].tolist()
+        waiting += [bus for equation in damage.members for bus in concluded.get(equation, ())]
+        suspects = set(waiting)
+        for bus in waiting:
+            for equation in equations.of_bus[bus]:
+                for other in concluded.get(equation, ()):
+                    if other not in suspects:
+                        suspects.add(other)
+                        waiting.append(other)
+        self._dark |= suspects
+        regained = list(equations.spread(self._dark, damage, waiting))
+        for block in equations.solve_together(self._dark, damage, waiting, self.skipped).blocks:
+            regained += block.buses
+        try:
+            yield suspects
+        finally:
+            # A smaller equation can observe a bus that the intact grid leaves dark.
+            self._dark.update(regained)
+            self._dark -= suspects
