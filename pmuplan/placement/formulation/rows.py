@@ -23,6 +23,11 @@ class Rows:
     least: Ints
     serves: Matrix
 
+    def __post_init__(self) -> None:
+        assert self.least.max(initial=0) <= 2, (
+            "the solver's reductions know no row that asks for more"
+        )
+
     @classmethod
     def one_each(cls, matrix: Matrix, least: int, needs: Ints) -> Rows:
         """Each row serves the one need that is given for it."""

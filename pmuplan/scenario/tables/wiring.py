@@ -126,8 +126,9 @@ def _distinct_wires(channels: list[tuple[Cells, Facts]], problems: Problems) -> 
         wires, typed = facts.get("measures", []), row.text("circuit")
         for end in dict.fromkeys(map(far_end, wires)):
             here = [wire for wire in wires if far_end(wire) == end]
-            ckt = typed if isinstance(here[0], str) else here[0]["ckt"]
-            circuit = end, row.line if ckt == NOT_YET_WIRED else loose(ckt) or "1"
+            # An id of the grid is exact, since a pair may have both `1` and `01`.
+            ckt = loose(typed) if isinstance(here[0], str) else here[0]["ckt"]
+            circuit = end, row.line if typed == NOT_YET_WIRED else ckt or "1"
             if circuit in circuits and not ckt:
                 problems.warn(
                     "repeated-channel",

@@ -22,14 +22,16 @@ OFFLINE = {
 
 
 @pytest.fixture(scope="module")
-def firefox():
+def firefox(tmp_path_factory):
     executable = os.environ.get("PMUPLAN_FIREFOX")
     if not executable:
         pytest.importorskip("marionette_driver")
         executable = shutil.which("firefox-esr") or shutil.which("firefox")
     from marionette_driver.marionette import Marionette
 
-    options = {"app": "fxdesktop", "headless": True, "prefs": OFFLINE, "gecko_log": os.devnull}
+    # Marionette deletes its log before it starts, so that must never be the null device.
+    log = str(tmp_path_factory.mktemp("firefox") / "gecko.log")
+    options = {"app": "fxdesktop", "headless": True, "prefs": OFFLINE, "gecko_log": log}
     client = Marionette(bin=executable or pytest.skip("needs Firefox"), port=0, **options)
     try:
         client.start_session()
