@@ -126,6 +126,7 @@ class Simulation(Observation):
         self.scenario, self.topology = simulator.scenario, simulator.topology
         self._elsewhere: dict[Topology, Simulation] = {}
         self._clusters: dict[Level, Ints] = {}
+        self._least: dict[Level, Ints] = {}  # by the highest level that was simulated
 
     @property
     def outages(self) -> Outages:
@@ -202,7 +203,7 @@ class Simulation(Observation):
     def reached_as_far_as(self, targets: Ints) -> Ints:
         """Enough to compare with the targets: outages are simulated only if one asks for that."""
         highest = Level(targets.max(initial=Level.NORMAL))
-        return self.reached if highest is Level.PMU_N_1 else self._least_over_states(highest)
+        return self._least_over_states(highest)
 
     def reached_in(self, state: State | None, highest: Level = Level.PMU_N_1) -> Ints:
         """Each bus's level in one state, or in the plain grid. It may stop at the `highest`."""
@@ -253,11 +254,13 @@ class Simulation(Observation):
         return found
 
     def _least_over_states(self, highest: Level) -> Ints:
-        least = self.reached_in(None, highest)
-        for state, simulator in self.simulator.states.items():
-            there = self.reached_in(state, min(highest, state.up_to))
-            least = np.where(there < simulator.bears_on, np.minimum(least, there), least)
-        return least
+        if highest not in self._least:
+            least = self.reached_in(None, highest)
+            for state, simulator in self.simulator.states.items():
+                there = self.reached_in(state, min(highest, state.up_to))
+                least = np.where(there < simulator.bears_on, np.minimum(least, there), least)
+            self._least[highest] = least
+        return self._least[highest]
 
 
 def simulate(
