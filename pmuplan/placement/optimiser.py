@@ -9,6 +9,7 @@ from decimal import Decimal
 from pmuplan.arrays import Flags, flags_at
 from pmuplan.placement.check.verification import Check, failed_check
 from pmuplan.placement.earlier import Earlier
+from pmuplan.placement.feasibility import fullest, out_of_reach
 from pmuplan.placement.formulation.objective import placement_objective
 from pmuplan.placement.formulation.variables import Variables
 from pmuplan.placement.requirements import AllRequirements
@@ -39,7 +40,7 @@ class Optimiser:
     def is_feasible(self) -> bool:
         budget = self.scenario.strategy.budget
         if budget is None:
-            return bool(self.requirements.attainable.all())
+            return not out_of_reach(self.requirements)
         variables = self.objective.variables
         return (
             self.scenario.prices.cost(variables.placement(variables.equipped(self._built)))
@@ -51,6 +52,8 @@ class Optimiser:
         budget = self.scenario.strategy.budget
         goal = self._goal(budget)
         best = best_solution(goal, clock) if budget is None else best_within(goal, clock)
+        if self._is_overfull(best):
+            best = self._with_spare_settled(goal, best, clock)
         if not best.proven and self._earlier is not None:
             kept = self._earlier | self._start
             if (score := self.judge(kept)) is not None and score <= best.score:
@@ -63,7 +66,12 @@ class Optimiser:
 
     def in_full(self, clock: Clock) -> Solution:
         """The best placement that covers all that counts and can be covered, whatever it costs."""
-        return best_solution(replace(self._goal(Decimal(0)), allowance=None), clock)
+        goal = self._goal(Decimal(0))
+        full = best_solution(replace(goal, allowance=None), clock)
+        if not self._is_overfull(full):
+            return full
+        ample = Allowance(pmus=int(abs(goal.variables.pmus).sum()))
+        return best_solution(replace(goal, allowance=ample), clock)
 
     def within_each(
         self, ascending: Sequence[Decimal], clock: Clock, full: Solution
@@ -88,7 +96,10 @@ class Optimiser:
         return found
 
     def completion(self, placement: Placement, clock: Clock) -> Completion | None:
-        """The least that must be added to a placement; None if nothing attainable is lacking."""
+        """The least that must be added to a placement.
+
+        None if nothing attainable is lacking, or if the spare channels that are left are too few.
+        """
         wanted = self.requirements.attainable
         if not (self.check.short(placement) & wanted).any():
             return None
@@ -98,6 +109,8 @@ class Optimiser:
         built = objective.variables.chosen_by(placement)
         goal = Goal("Pricing the rest", self.requirements, objective, wanted, built)
         rest = best_solution(goal, clock)
+        if self._is_overfull(rest):
+            return None
         self.check.verify(rest.placement, wanted)
         prices, pmus = self.scenario.prices, self.scenario.sites.new_pmus
         cost = prices.unit.amount(prices.total(rest.placement) - prices.total(placement))
@@ -109,6 +122,18 @@ class Optimiser:
             return None
         goal = self._goal(self.scenario.strategy.budget)
         return goal.score(placement, self.check.short(placement))
+
+    def _is_overfull(self, solution: Solution) -> bool:
+        return bool(self.scenario.sites.overfull(solution.placement).any())
+
+    def _with_spare_settled(self, goal: Goal, unproved: Solution, clock: Clock) -> Solution:
+        """For a search that ran out of time: gives scarce channels the wires that surely do."""
+        variables = goal.variables
+        is_scarce = flags_at(variables.bus[variables.overflow], len(variables.grid))[variables.bus]
+        banned = is_scarce & ~variables.chosen_by(fullest(self.requirements))
+        objective = replace(goal.objective, variables=variables.without(banned))
+        found = best_solution(replace(goal, objective=objective), clock)
+        return replace(found, program=unproved.program, bound=unproved.bound, proven=False)
 
     def _goal(self, budget: Decimal | None) -> Goal:
         requirements, prices = self.requirements, self.scenario.prices

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from pmuplan.placement.check.cautions import cautions, solver_claims
-from pmuplan.placement.check.feasibility import check_feasible
 from pmuplan.placement.earlier import Earlier
+from pmuplan.placement.feasibility import check_feasible
 from pmuplan.placement.optimiser import Optimiser
 from pmuplan.placement.phases import divide
 from pmuplan.placement.results import Plan

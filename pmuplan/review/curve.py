@@ -9,9 +9,9 @@ from decimal import Decimal
 from pmuplan.diagnostics import Diagnostic, some
 from pmuplan.observability.simulation import Simulation
 from pmuplan.placement.check.cautions import cautions, solver_claims
-from pmuplan.placement.check.feasibility import out_of_reach
 from pmuplan.placement.check.summary import Standing, Summary, standings, summarise
 from pmuplan.placement.earlier import Earlier
+from pmuplan.placement.feasibility import out_of_reach
 from pmuplan.placement.formulation.objective import Step
 from pmuplan.placement.optimiser import Optimiser
 from pmuplan.review.lock import staleness
@@ -39,6 +39,7 @@ class Curve:
     full_cost_proven: bool
     points: list[Point]
     diagnostics: tuple[Diagnostic, ...]
+    can_be_met: bool = True  # if not, the full cost is that of all that can be reached
 
 
 def trace_curve(
@@ -74,7 +75,7 @@ def trace_curve(
         plan = Earlier.of(scenario.sites, own.placement, lock.plan.phases)
         stale += staleness(lock, scenario, plan)
     found = (*scenario.warnings, *shortfalls, *solver_claims(clock), *_cautions(plans), *stale)
-    return Curve(scenario, full_cost, complete.proven, points, found)
+    return Curve(scenario, full_cost, complete.proven, points, found, not shortfalls)
 
 
 def _cautions(plans: Mapping[Decimal, Simulation]) -> Iterator[Diagnostic]:

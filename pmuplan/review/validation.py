@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from pmuplan.diagnostics import Diagnostic, PmuplanError
-from pmuplan.placement.check.feasibility import check_feasible
+from pmuplan.placement.feasibility import check_feasible
 from pmuplan.scenario.model import Scenario
 
 

@@ -33,27 +33,55 @@ def placement_of(market, plan):
     return tuple(sites)
 
 
-def solvable_market(seed):
+def solvable_market(seed, kind=random_market):
     while True:
-        market = random_market(seed)
+        market = kind(seed)
         if not is_refused(market) and (best := market.best_score()):
             return market, best
         seed += 99_999
 
 
 def is_refused(market):
-    """A required site that can have no PMU is an error, and unusable spare channels a warning."""
-    for bus in market.required:
-        if not market.sites_at(bus):
-            return True
-    models = [name for name, model in market.models.items() if "lines" not in model]
-    spare_at = [bus for bus, (_, spare) in market.existing.items() if spare]
-    return not all(any(market.may_go(name, bus) for name in models) for bus in spare_at)
+    """A required site that can have no PMU is an error."""
+    return not all(map(market.sites_at, market.required))
 
 
-@seeds(150)
-def test_the_plan_is_the_best_of_all_mixes(seed):
-    market, best = solvable_market(seed)
+def scarce_market(seed):
+    """The two busiest buses have a spare channel each, and only relays may go there."""
+    market = random_market(seed)
+    hubs = sorted(market.kv, key=lambda bus: -len(market.at(bus)))[:2]
+    for bus in hubs:
+        market.existing[bus], market.rules[bus] = ([], 1), "free"
+        market.feeders.pop(bus, None)
+    for model in market.models.values():
+        if "lines" not in model:
+            model["at"] = [bus for bus in model.get("at", market.kv) if bus not in hubs]
+    return market
+
+
+@seeds(40)
+@pytest.mark.parametrize("seconds", [0, 60])
+def test_scarce_spare_channels_give_a_plan_just_if_there_is_one(seed, seconds):
+    while is_refused(market := scarce_market(seed)):
+        seed += 99_999
+    scenario, best = pmuplan.load(market.scenario()), market.best_score()
+    assert pmuplan.validate(market.scenario()).valid == (best is not None)
+    if best is None:
+        with pytest.raises(pmuplan.InfeasibleError):
+            pmuplan.plan(scenario, time_limit=seconds)
+    else:
+        placement = placement_of(market, pmuplan.plan(scenario, time_limit=seconds))
+        assert all(map(market.allows, placement))
+        assert market.score(placement) is not None
+    fullest = max(map(market.coverage, market.placements()))
+    least = min(market.merit(p) for p in market.placements() if market.coverage(p) == fullest)
+    assert not seconds or pmuplan.curve(scenario, points=2).full_cost == least[1]
+
+
+@seeds(100)
+@pytest.mark.parametrize("kind", [random_market, scarce_market])
+def test_the_plan_is_the_best_of_all_mixes(seed, kind):
+    market, best = solvable_market(seed, kind)
     found = pmuplan.plan(pmuplan.load(market.scenario()))
     placement, plan = placement_of(market, found), pmuplan.to_dict(found)
     assert all(map(market.allows, placement))

@@ -1,5 +1,6 @@
 """Progress at every chance, and time running out or Ctrl-C coming at any moment."""
 
+import time
 from functools import partial
 
 import pytest
@@ -96,6 +97,7 @@ def test_a_fault_in_showing_progress_never_costs_the_plan(name):
 
     def listener(progress):
         told.append(progress)
+        time.sleep(0.001)  # a thread that polls without a pause would starve those that solve
         raise OSError("the terminal has gone")
 
     plan, _ = run_until(lambda: pmuplan.plan(scenario), listener=listener, kind=Clock)

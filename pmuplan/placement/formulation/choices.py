@@ -31,6 +31,7 @@ class Choices:
         needs_one = sites.workable & ~built.sites
         least = np.maximum(-self.room, needs_one & (most.relays_at == 0))
         usable = (most.wired_at - sites.fleet.wired_at - self.room).clip(min=0)
+        usable *= sites.takes_device | sites.overfull(most)
         mixes = earlier.devices if earlier else None
         self.ladders = ladders = Ladders.of(prices, least, usable, mixes)
         self.are_bare: Flags = needs_one & (least == 0)

@@ -64,9 +64,14 @@ def _with_one_more(mix: Mix, model: int, offer: Offer) -> Mix:
 
 
 def ladder(offer: Offer) -> list[Mix]:
-    """Its last rung holds all that can be wired. Capacity beyond that is not counted."""
+    """Its last rung holds all that can be wired. Capacity beyond that is not counted.
+
+    Where no model may go, that rung has no device. It is an overflow, which no plan may use.
+    """
     best = best_mixes(offer)
     mixes = {mix for unbeaten in best[offer.least :] for mix in unbeaten} or set(best[0])
+    if not any(offer.capacities):
+        mixes.add(best[0][0]._replace(capacity=offer.most))
     if offer.earlier is not None:
         earlier = offer.mix_of(offer.earlier)
         is_allowed = all(offer.capacities[m] for m, count in enumerate(offer.earlier) if count)

@@ -147,9 +147,16 @@ def phase_objective(variables: Variables, earlier: Ints | None, topology: Topolo
 
 
 def _discouraged(variables: Variables) -> Criterion:
+    """One overflow outweighs them all, so it is chosen only if no plan can do without."""
     sites = variables.sites
-    by_variable = variables.pmus * sites.discouraged[variables.bus]
-    return Criterion("discouraged", by_variable, partial(_discouraged_pmus, sites))
+    pmus = variables.pmus * sites.discouraged[variables.bus]
+    overflow = int(abs(pmus).sum()) + 1
+
+    def score(placement: Placement) -> int:
+        discouraged = sites.new_pmus(placement)[sites.discouraged].sum()
+        return int(discouraged + overflow * sites.overfull(placement).sum())
+
+    return Criterion("discouraged", pmus + overflow * variables.overflow, score)
 
 
 def _cost(variables: Variables, prices: Prices) -> Criterion:
@@ -198,10 +205,6 @@ def _weighted_sum(variables: Variables, prices: Prices) -> Criterion:
     weighted_sum = partial(_sum_over_sites, weights, prices, opening)
     unit = Unit(prices.unit.size / scale)
     return Criterion("weighted", variables.per_site(weights), weighted_sum, opening, unit)
-
-
-def _discouraged_pmus(sites: Sites, placement: Placement) -> int:
-    return int(sites.new_pmus(placement)[sites.discouraged].sum())
 
 
 def _new_pmus(sites: Sites, placement: Placement) -> int:

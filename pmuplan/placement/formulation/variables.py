@@ -7,6 +7,7 @@ with ideal PMUs there are no other variables, and these are the paper's `x`.
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from enum import IntEnum
 from functools import cached_property
@@ -78,6 +79,10 @@ class Variables:
         self.given: Flags = flags_at(np.flatnonzero(existing), len(self))
         self.offered: Flags = work[self.bus] & ~self.given
 
+        # The solver needs "choose everything" to be an answer, so spare channels that are too few
+        # for their site get more that do not exist. The objective and the limits rule those out.
+        self.overflow: Flags = (self.kind == Kind.DEVICE) & ~sites.takes_device[self.bus]
+
         # A relay refunds the price of its wire.
         relays, relay_bus = self.of_kind(Kind.RELAY), ends[self.relay_ends]
         relay_price = prices.pmu[relay_bus, most.relay_models[self.relay_ends]]
@@ -95,6 +100,12 @@ class Variables:
 
     def of_kind(self, kind: Kind) -> Ints:
         return np.arange(*np.searchsorted(self.kind, [kind, kind + 1]))
+
+    def without(self, banned: Flags) -> Variables:
+        """The same variables, of which these are no longer on offer."""
+        fewer = copy(self)
+        fewer.offered = self.offered & ~banned
+        return fewer
 
     def per_site(self, values: Ints | Flags) -> Ints:
         """By variable, from a value for each bus's site."""

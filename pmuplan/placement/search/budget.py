@@ -23,6 +23,8 @@ def best_within(goal: Goal, clock: Clock, full: Solution | None = None) -> Solut
     """`full` is the best solution without the allowance, if known. It is far quicker to prove."""
     full = full or _in_full(goal, clock)
     if goal.allows(full.placement):
+        if full.program.is_limited:
+            return full
         score = goal.score(full.placement, ~goal.wanted)
         return replace(full, score=score, bound=score[: len(COVERAGE_STEPS)] + full.bound)
     best = best_solution(goal, clock)
@@ -55,6 +57,7 @@ def _in_full(goal: Goal, clock: Clock) -> Solution:
 def _first_visits(goal: Goal, final: Placement) -> Placement:
     """As much of a placement as the allowance pays for."""
     scenario, built = goal.variables.scenario, goal.variables.placement(goal.built)
+    final = built | final.only(~scenario.sites.overfull(final))
     assert goal.allowance
     money, pmus = goal.allowance.money, goal.allowance.pmus
     order = build_order(goal.requirements.simulator, built, final, for_money=money is not None)

@@ -53,8 +53,10 @@ class Goal:
         cost = prices.total(placement) - prices.total(built)
         count = (prices.sites.new_pmus(placement) - prices.sites.new_pmus(built)).sum()
         most = self.allowance or Allowance()
-        return (most.money is None or cost <= most.money) and (
-            most.pmus is None or count <= most.pmus
+        return (
+            (most.money is None or cost <= most.money)
+            and (most.pmus is None or count <= most.pmus)
+            and not prices.sites.overfull(placement).any()
         )
 
     def progress(self, score: Score, bound: Score) -> Progress:

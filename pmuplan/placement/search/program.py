@@ -78,14 +78,12 @@ class Program:
             "budget": (variables.price, variables.scenario.prices.opening, allowance.money),
             "max_pmus": (variables.pmus, 0, allowance.pmus),
         }
-        return {
-            name: (
-                replace(items, scores=np.pad(each, padding)[None], opening=np.array([once])),
-                most,
-            )
-            for name, (each, once, most) in spending.items()
-            if most is not None
-        }
+        limits = {}
+        for name, (each, once, most) in spending.items():
+            if most is not None:
+                scores = np.pad(np.where(variables.overflow, most + 1, each), padding)[None]
+                limits[name] = replace(items, scores=scores, opening=np.array([once])), most
+        return limits
 
     def add(self, rows: Rows) -> None:
         self._found = [stack([*self._found, rows.serving(self.goal.wanted)])]

@@ -20,7 +20,8 @@ def curve_answer(curve: Curve) -> Iterator[Block]:
     takes = f"takes {at_most}{plural(int(curve.full_cost), 'new PMU')}"
     if has_prices(scenario):
         takes = f"costs {at_most}{money(curve.full_cost, scenario.costs.currency)}"
-    yield Headline(f"{scenario.name}: full coverage {takes}", "caution" if unproved else "plain")
+    coverage = "full coverage" if curve.can_be_met else "all that can be reached"
+    yield Headline(f"{scenario.name}: {coverage} {takes}", "caution" if unproved else "plain")
     if unproved and is_claimed(curve.diagnostics):
         yield Paragraph(
             f"The curve has {plural(unproved, 'point')} without a proof. {ONLY_CLAIMED}"

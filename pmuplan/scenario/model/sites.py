@@ -147,15 +147,21 @@ class Sites:
 
     @cached_property
     def everything(self) -> Placement:
-        """All that may be built. It has relays only where nothing else may go."""
+        """All that may be built, though it can be `overfull`.
+
+        It has relays only where nothing else may go.
+        """
         grid, ends = self.grid, self.grid.circuits.ends
         relays = np.full(ends.shape, NO_MODEL)
         for number, bays in self.bays.items():
             relays[bays & ~self.takes_device[ends]] = number
         relayed = Placement(grid, self.on_offer.max(axis=1), relays != NO_MODEL, relays=relays)
-        fits_spare = self.existing & (self.unwired - relayed.wired_at <= self.spare)
-        whole = self.takes_device | (self._open_to_work & fits_spare)
+        whole = self.takes_device | (self._open_to_work & (self.spare > 0))
         return self.fleet | relayed | Placement.fully_wired(grid, whole)
+
+    def overfull(self, placement: Placement) -> Flags:
+        """The existing sites that would need another PMU for their wires, where none may go."""
+        return self.existing & ~self.takes_device & (self.new_currents(placement) > self.spare)
 
     @cached_property
     def are_ideal(self) -> bool:

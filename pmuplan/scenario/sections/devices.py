@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from pmuplan.arrays import flags_at
-from pmuplan.diagnostics import plural, quote, some
+from pmuplan.diagnostics import plural, quote
 from pmuplan.grid.order import natural_key
 from pmuplan.scenario.changes import (
     ADDED,
@@ -22,7 +22,7 @@ from pmuplan.scenario.changes import (
     single,
 )
 from pmuplan.scenario.matching import Matching
-from pmuplan.scenario.model import Catalogue, Model, Scenario, Site
+from pmuplan.scenario.model import Catalogue, Model, Scenario
 from pmuplan.scenario.section import Assumption, Loading, Section, exact_amount, present
 from pmuplan.scenario.sections.costs import read_by_kv, write_by_kv
 from pmuplan.scenario.selection.bays import bay_entries, select_bays
@@ -96,21 +96,6 @@ def check(scenario: Scenario, loading: Loading) -> None:
                 origin.place if origin else section.key_place,
                 ids,
             )
-
-
-def warn(scenario: Scenario, loading: Loading) -> None:
-    sites, section = scenario.sites, loading.root.get("devices")
-    unused = (sites.spare > 0) & (sites.rules != Site.FORBIDDEN)
-    unused &= sites.everything.wired_at - sites.fleet.wired_at < sites.unwired
-    if section and (ids := scenario.grid.ids_of(unused & ~sites.takes_device)):
-        loading.problems.warn(
-            "unused-spare",
-            f"the plan cannot choose circuits for the spare channels at {some(ids)}, "
-            "since they are too few for all and no model may go there",
-            "add the bus to a model's `at`, or add the circuits that you want to its `measures`",
-            section.key_place,
-            ids,
-        )
 
 
 def write(scenario: Scenario) -> dict[str, Any]:
@@ -217,4 +202,4 @@ _CATALOGUE = "sites.catalogue"
 CHANNELS = Section(
     "channels", _CATALOGUE, _read_channels, _channels, _compare_channels, carry, _describe_channels
 )
-SECTION = Section("devices", _CATALOGUE, read, write, compare, carry, describe, check, warn)
+SECTION = Section("devices", _CATALOGUE, read, write, compare, carry, describe, check)
