@@ -11,7 +11,7 @@ from oracle.catalogue import random_market, subsets
 
 import pmuplan
 from pmuplan.placement.check.verification import Check
-from pmuplan.placement.formulation.objective import Objective
+from pmuplan.solver import driver
 
 
 def placement_of(market, plan):
@@ -169,7 +169,7 @@ def test_the_check_finds_wrong_devices(devices, relays, fault):
 
 
 @seeds(12)
-def test_ladder_reductions_keep_the_optimum_of_a_larger_grid(monkeypatch, seed):
+def test_reductions_keep_the_optimum_of_a_larger_grid(monkeypatch, seed):
     rng = random.Random(seed)
     models = {
         str(channels): {"channels": channels, "price": rng.randint(2, 6) + channels}
@@ -184,7 +184,6 @@ def test_ladder_reductions_keep_the_optimum_of_a_larger_grid(monkeypatch, seed):
             "sites": {"discouraged": rng.sample(range(1, 31), 3)},
         }
     )
-    reduced, items = pmuplan.plan(scenario), Objective.items.fget
-    plain = property(lambda self: replace(items(self), in_ladders=False))
-    monkeypatch.setattr(Objective, "items", plain)
+    reduced = pmuplan.plan(scenario)
+    monkeypatch.setattr(driver, "reduce_cover", driver.Reduction)
     assert (reduced.status, reduced.steps) == ("optimal", pmuplan.plan(scenario).steps)

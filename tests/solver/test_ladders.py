@@ -1,4 +1,4 @@
-"""The reductions and cuts for steps of capacity, against enumeration and against doing without."""
+"""The reductions and cuts for steps of capacity, against enumeration."""
 
 from dataclasses import replace
 
@@ -20,14 +20,18 @@ def star_cover(seed):
         rows[spur, [spur, 5 + spur]] = 1
     rows[4, rng.choice(12, 2) if seed % 3 == 0 else [0, 9, 10, 11]] = 1
     least = [rng.choice([1, 1, 2]), 1, 1, rng.choice([1, 1, 2]), 1]
-    wires = rng.integers(0, 3, 6) if seed % 4 == 0 else [rng.integers(0, 3)] * 6
+    wires = rng.integers(0, 3, 6) if seed % 4 == 0 else [rng.integers(0, 3) * (seed % 4 > 1)] * 6
     prices = [*rng.integers(3, 7, 4), *rng.integers(0, 6, 2), *wires]
-    items = Items.plain(np.array([prices, [-1] * 4 + [0, 0] + [-1] * 6]))
+    measurements = [-1] * 4 + [0, 0] + [-1] * 6
+    items = Items.plain(np.array([prices, measurements, rng.integers(-1, 2, 12)]))
+    items = replace(items, scores=items.scores * [[1], [1], [seed % 7 < 3]])
     group = np.append(rng.integers(-1, 2, 4), [-1] * 8)
-    items = replace(items, group=group, opening=np.array([seed % 2 * 3, 0]), in_ladders=True)
-    needed = np.array([0, 4, 0, 0, 0, 1, 2, 3])
+    items = replace(items, group=group, opening=np.array([seed % 2 * 3, 0, 0]))
+    needed = np.array([0, 4, 0, 0, 7 * (seed % 11 < 3), 1, 2, 3])
     first = rng.integers(0, 3)
-    channels = rows_of([[first, 0, 0, 0, 1, 2, -1, -1, -1, 0, 0, 0]], [-(seed % 5 == 0)])
+    channels = rows_of(
+        [[first, 0, 0, 0, 1, 2 - first // 2, -1, -1, -1, 0, 0, 0]], [-(seed % 5 == 0)]
+    )
     conditions = Inequalities.implying(np.arange(4, 12), needed, 12) & channels
     return Cover(items, rows_of(rows, least), conditions)
 
@@ -42,11 +46,14 @@ def test_the_reductions_keep_the_optimum(seed):
     assert cover.items.score(chosen) == cover.items.score(best_of(cover))
 
 
-def test_the_reductions_go_further_than_the_plain_ones():
-    covers = [star_cover(seed) for seed in range(20)]
-    plain = [replace(cover, items=replace(cover.items, in_ladders=False)) for cover in covers]
-    left = [sum(len(reduce_cover(cover).rest.items) for cover in each) for each in (covers, plain)]
-    assert left[0] < left[1]
+def test_free_wires_that_no_row_needs_are_left_to_the_filling():
+    """A site with a channel for two of three wires, a step for the third, and a row for one."""
+    items = Items.plain(np.array([[1, 1, 0, 0, 0], [-1, 0, -1, -1, -1]]))
+    conditions = Inequalities.implying(np.arange(1, 5), np.zeros(4, dtype=int), 5)
+    conditions &= rows_of([[2, 1, -1, -1, -1]], [0])
+    reduction = reduce_cover(Cover(items, rows_of([[0, 0, 0, 0, 1]], [1]), conditions))
+    assert len(reduction.rest.items) == 0
+    assert sorted(reduction.completed(reduction.rest.items.ids)) == [0, 2, 4]
 
 
 def test_cuts_hold_for_every_answer_and_cut_off_the_fractions():

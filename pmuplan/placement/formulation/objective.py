@@ -77,8 +77,7 @@ class Objective:
         group = np.full(len(variables), NO_GROUP)
         if opening.any():
             group[variables.of_kind(Kind.SITE)] = variables.grid.substation_index
-        in_ladders = variables.sites.has_catalogue
-        return replace(Items.plain(scores), group=group, opening=opening, in_ladders=in_ladders)
+        return replace(Items.plain(scores), group=group, opening=opening)
 
     def score(self, placement: Placement) -> Score:
         return tuple(int(criterion.of(placement)) for criterion in self.criteria)

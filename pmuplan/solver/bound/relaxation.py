@@ -12,11 +12,13 @@ from pmuplan.solver.bound.capacity import capacity_cuts
 from pmuplan.solver.bound.parity import parity_cuts
 from pmuplan.solver.clock import Clock
 from pmuplan.solver.engine import solve_program
+from pmuplan.solver.problem.capacities import are_capacities
 from pmuplan.solver.problem.cover import Inequalities
 from pmuplan.solver.problem.program import IntegerProgram
 
 _NEGLIGIBLE = 1e-7
-_LEAST_PROGRESS = 0.03
+# Cuts stop when they add less than this share. A search gains more from those of capacities.
+_LEAST_PROGRESS, _LEAST_WITH_CAPACITIES = 0.03, 0.003
 _PRICING_ROUNDS = 8
 
 
@@ -62,25 +64,24 @@ def relax(
     clock: Clock,
     rounds: int = 0,
     enough: float = np.inf,
-    in_ladders: bool = False,
 ) -> Relaxation:
     """Solve, and add cuts for so many `rounds`, or until the bound passes `enough`."""
     rows = program.limits & program.rows
     given, plain = len(rows), replace(program, rows=rows, limits=Inequalities.none(program.width))
     run = solve_program(plain, objective, clock, {"presolve": "off"}, relaxed=True)
     local = program.rows
-    whole = local.only(~local.holding(program.fractional)) if in_ladders else None
+    whole = local.only(~local.holding(program.fractional))
+    progress = _LEAST_WITH_CAPACITIES if are_capacities(whole).any() else _LEAST_PROGRESS
     found = None
     bounds: list[float] = []
     while run.duals is not None and run.values is not None and run.resume:
         duals = run.duals.clip(min=0)
         found = Relaxation(rows, given, objective, duals, run.values)
         bounds.append(found.bound)
-        if len(bounds) > rounds or found.bound > enough or _tails_off(bounds) or clock.is_up:
+        is_done = len(bounds) > rounds or found.bound > enough or _tails_off(bounds, progress)
+        if is_done or clock.is_up:
             break
-        cuts = parity_cuts(local, run.values, program.fractional)
-        if whole is not None:
-            cuts = capacity_cuts(whole, run.values) & cuts
+        cuts = capacity_cuts(whole, run.values) & parity_cuts(local, run.values, program.fractional)
         if not len(cuts):
             break
         rows, local, run = rows & cuts, local & cuts, run.resume(cuts)
@@ -90,9 +91,9 @@ def relax(
     return Relaxation(rows, given, objective, duals, None)
 
 
-def _tails_off(bounds: list[float]) -> bool:
+def _tails_off(bounds: list[float], progress: float) -> bool:
     """Whether the last rounds added little to what the first ones did."""
-    return len(bounds) > 3 and bounds[-1] - bounds[-3] <= _LEAST_PROGRESS * (bounds[-1] - bounds[0])
+    return len(bounds) > 3 and bounds[-1] - bounds[-3] <= progress * (bounds[-1] - bounds[0])
 
 
 def _quick_duals(matrix: Matrix, demand: Ints, objective: Ints) -> Floats:

@@ -16,7 +16,7 @@ from pmuplan.solver.reduce.components import Components
 
 # A call through CVXPY costs about as much as solving this many items.
 _BATCH_ITEMS = 150
-_ROUNDS_OF_CUTS = 12
+_ROUNDS_OF_CUTS, _ROUNDS_WITH_CONDITIONS = 12, 30
 
 
 def settle(components: Components, clock: Clock) -> tuple[Ints, list[Part]]:
@@ -24,9 +24,8 @@ def settle(components: Components, clock: Clock) -> tuple[Ints, list[Part]]:
     program, items = program_of(components.cover), components.cover.items
     label = components.of_item[item_of_variables(items)]
     merge = Merge(program.scores, label)
-    relaxation = relax(
-        program, merge.objective, clock, _ROUNDS_OF_CUTS, in_ladders=items.in_ladders
-    )
+    rounds = _ROUNDS_WITH_CONDITIONS if len(components.cover.conditions) else _ROUNDS_OF_CUTS
+    relaxation = relax(program, merge.objective, clock, rounds)
     rows, values, cuts = relaxation.rows, relaxation.values, relaxation.cuts
     row_label, cut_label = label[first_columns(rows.matrix)], label[first_columns(cuts.matrix)]
     bound = np.bincount(label, relaxation.reduced_costs.clip(max=0)).astype(float)

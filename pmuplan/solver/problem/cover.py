@@ -23,9 +23,6 @@ class Items:
     An item in a `group` also pays `opening`, once for all the items of that group. A `helper`
     scores nothing and may be a fraction. Rows with helpers only tighten the bound, and an answer
     that is not proven may ignore them.
-
-    `in_ladders` turns on the reductions and cuts for steps of capacity. They keep the optimum of
-    any cover, but may break its ties otherwise.
     """
 
     ids: Ints
@@ -33,7 +30,6 @@ class Items:
     group: Ints
     opening: Ints
     helper: Flags
-    in_ladders: bool = False
 
     @classmethod
     def plain(cls, scores: Ints) -> Items:
@@ -46,7 +42,7 @@ class Items:
 
     def only(self, kept: Flags | Ints) -> Items:
         ids, scores, group = self.ids[kept], self.scores[:, kept], self.group[kept]
-        return Items(ids, scores, group, self.opening, self.helper[kept], self.in_ladders)
+        return Items(ids, scores, group, self.opening, self.helper[kept])
 
     def with_helpers(self, count: int) -> Items:
         return self._padded(count, helper=True)
@@ -64,7 +60,6 @@ class Items:
             np.append(self.group, np.full(count, NO_GROUP)),
             self.opening,
             np.append(self.helper, np.full(count, helper)),
-            self.in_ladders,
         )
 
     def score(self, chosen: Flags) -> Score:
@@ -183,10 +178,14 @@ class Cover:
         return Cover(self.items.after_choosing(chosen, kept), rows, conditions)
 
     @cached_property
-    def dependent(self) -> Flags:
-        """The items whose choice can break a condition."""
+    def conditions_on(self) -> Ints:
+        """For each item, the number of conditions that choosing it can break."""
         matrix = self.conditions.matrix
-        return flags_at(matrix.indices[matrix.data < 0], len(self.items))
+        return np.bincount(matrix.indices[matrix.data < 0], minlength=len(self.items))
+
+    @cached_property
+    def dependent(self) -> Flags:
+        return self.conditions_on > 0
 
     @cached_property
     def supporting(self) -> Flags:

@@ -62,3 +62,8 @@ class Merge:
             rest = rest - value * weight * merged
             bounds.append(value * divisor)
         return np.array(bounds)
+
+
+def counts_items(scores: Ints) -> bool:
+    """Whether all items weigh about the same in the first step that scores."""
+    return bool(abs(Merge(scores, largest=0).objective).max() <= 4)

@@ -69,7 +69,7 @@ def with_free_items_merged(cover: Cover) -> tuple[Cover, Along]:
     """An item that scores nothing, and only needs one other, comes with that other."""
     items, count = cover.items, len(cover.items)
     item, root = implications(cover.conditions)
-    is_free = _are_leaves(cover) & ~items.scores.any(axis=0) & (_conditions_on(cover) == 1)
+    is_free = _are_leaves(cover) & ~items.scores.any(axis=0) & (cover.conditions_on == 1)
     merged = is_free[item]
     item, root, into = item[merged], root[merged], np.arange(count)
     into[item] = root
@@ -104,7 +104,7 @@ def outdone_by_a_taker(cover: Cover) -> Flags:
 
 def _takers(cover: Cover) -> Iterator[tuple[int, int | None, list[int]]]:
     """Each taker whose only conditions are a ladder of steps and its root, if that is open."""
-    conditions, counts = cover.conditions, _conditions_on(cover).tolist()
+    conditions, counts = cover.conditions, cover.conditions_on.tolist()
     needs = dict(zip(*(side.tolist() for side in implications(conditions)), strict=True))
     is_leaf = _are_leaves(cover).tolist()
     for takers, sizes, _ in capacities(conditions.only(are_capacities(conditions))):
@@ -123,9 +123,3 @@ def _are_leaves(cover: Cover) -> Flags:
     """The items that need others, and that none needs."""
     items = cover.items
     return cover.dependent & ~cover.supporting & (items.group == NO_GROUP)
-
-
-def _conditions_on(cover: Cover) -> Ints:
-    """For each item, the number of conditions that choosing it can break."""
-    matrix = cover.conditions.matrix
-    return np.bincount(matrix.indices[matrix.data < 0], minlength=len(cover.items))

@@ -25,6 +25,7 @@ from pmuplan.solver.reduce.dependents import (
     with_free_items_merged,
     with_rows_prepaid,
 )
+from pmuplan.solver.reduce.filling import Filled, with_capacities_filled
 
 # A long chain yields an item or two in each pass; the solver's own presolve is better at those.
 _LEAST_PROGRESS = 0.005
@@ -44,7 +45,7 @@ class Decided:
         return np.append(chosen, self.ids if unless is None else self.ids[~np.isin(unless, chosen)])
 
 
-Decision = Decided | OneEach | Along
+Decision = Decided | OneEach | Along | Filled
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,9 @@ class Reduction:
 
 def reduce_cover(cover: Cover) -> Reduction:
     decisions: list[Decision] = []
+    if len(cover.conditions):
+        cover, filled = with_capacities_filled(cover)
+        decisions.append(filled)
     while len(cover.items):
         size = cover.rows.matrix.nnz + len(cover.items)
         while (forced := forced_items(cover)).any():
@@ -72,7 +76,7 @@ def reduce_cover(cover: Cover) -> Reduction:
                 break
         cover = with_certain_openings(_without_rows(cover, dominated_rows(cover)))
         cover = _without_items(cover, dominated_items(cover))
-        if cover.items.in_ladders and len(cover.conditions) and not cover.items.helper.any():
+        if len(cover.conditions) and not cover.items.helper.any():
             cover, prepaid = with_rows_prepaid(cover)
             cover, merged = with_free_items_merged(cover)
             cover = _without_items(cover, outdone_by_a_taker(cover))

@@ -17,7 +17,7 @@ from pmuplan.arrays import Flags, Ints, flags_at, lists_of
 from pmuplan.solver.clock import Clock
 from pmuplan.solver.part import Part
 from pmuplan.solver.problem.cover import Inequalities
-from pmuplan.solver.problem.merge import Merge
+from pmuplan.solver.problem.merge import Merge, counts_items
 
 # HiGHS is the quicker where the relaxation leaves few fractions, and on a very large part.
 _FEWEST_FRACTIONS, _MOST_ITEMS = 250, 3000
@@ -34,8 +34,7 @@ def suits_cores(part: Part) -> bool:
         return False
     if len(cover.conditions) or not len(cover.items) == part.program.width <= _MOST_ITEMS:
         return False
-    counts = Merge(cover.items.scores, largest=0).objective
-    return bool(abs(counts).max() <= 4 and cover.rows.least.max() <= 2)
+    return counts_items(cover.items.scores) and bool(cover.rows.least.max() <= 2)
 
 
 def search_by_cores(part: Part, clock: Clock) -> Flags | None:

@@ -15,15 +15,21 @@ from pmuplan.solver.clock import Clock
 from pmuplan.solver.engine import solve_program
 from pmuplan.solver.part import Part
 from pmuplan.solver.problem.cover import Inequalities, Score
-from pmuplan.solver.problem.merge import LARGEST_COEFFICIENT, LARGEST_SUM, Merge
+from pmuplan.solver.problem.merge import LARGEST_COEFFICIENT, LARGEST_SUM, Merge, counts_items
 from pmuplan.solver.problem.program import IntegerProgram, Run
+from pmuplan.solver.search.rounding import rounded_start
 
 # Is told the latest solution, if any, and the lower bound.
 StepWatcher = Callable[[Flags | None, Score], None]
 
 _STRICT = {"mip_feasibility_tolerance": 1e-9}
+# A gap below 1 is a proof, but HiGHS can go on cutting long after it. Large coefficients need the
+# margin for rounding.
+_WHOLE_GAP, _LARGEST_FOR_GAP = {"mip_abs_gap": 0.85}, 10**4
 # One unit of an earlier step seldom buys more of a later one than this many items give.
-_ITEMS_OUTWEIGHED = 8
+_OUTWEIGHED = (8,)
+# A count leaves a gap of up to one unit, which its multiplier magnifies, so small ones go first.
+_FEW_OUTWEIGHED = (2, 4, 8)
 _LARGEST_FOR_OTHERS = 10**5
 # On a smaller cover that is reduced already, HiGHS's presolve costs more than it saves.
 _FEWEST_TO_PRESOLVE = 600
@@ -47,14 +53,16 @@ def search_merged(part: Part, clock: Clock, start: Flags | None = None) -> None:
             part.offer(chosen)
 
     cover, search = part.cover, StepSearch(part.program, clock, watch=watch, best=start)
-    dependent = cover.dependent & ~cover.items.helper
-    if not dependent.any():
+    if not (cover.dependent & ~cover.items.helper).any():
         presolve = len(cover.items) >= _FEWEST_TO_PRESOLVE or len(cover.conditions)
         search.options = LEAN | {"presolve": "on" if presolve else "off"}
-    elif cover.items.rewarding[dependent].mean() > 0.5:
-        # Where items fill a capacity for free, only a solve of the first step alone rounds its
-        # lower bound up.
-        search.largest = 0
+    elif counts_items(part.program.scores):
+        # Where capacities are counted, only a solve of that step alone rounds its lower bound up.
+        search.first_alone = True
+        if cover.items.helper.any():  # these slow a second solve more than a row that holds it
+            search.largest = 0
+    else:
+        search.best = rounded_start(part, clock)
     search.run()
     part.raise_bound(search.bound)
     if search.proven and search.best is not None:
@@ -72,11 +80,13 @@ class StepSearch:
     options: dict[str, Any] = field(default_factory=dict)
     largest: int = LARGEST_COEFFICIENT
     watch: StepWatcher | None = None
+    first_alone: bool = False  # whether the first step that scores is merged with no other
     best: Flags | None = None  # may be given, as a start
     bound: Score = ()
     finished: bool = False
     claimed: bool = False  # some step is optimal only by the word of a named solver
     _done: int = 0
+    _optima: dict[bytes, Flags | None] = field(default_factory=dict)  # by combined objective
 
     @property
     def proven(self) -> bool:
@@ -86,9 +96,12 @@ class StepSearch:
         scores = self.program.scores
         if self.clock.solver:
             self.largest = min(self.largest, _LARGEST_FOR_OTHERS)
+        if self.first_alone:
+            self._look_ahead()
         settled = None  # an objective that the solutions which are best so far all minimise
         while self._done < len(scores):
-            merge = Merge(scores[self._done :], largest=self.largest)
+            largest = 0 if self.first_alone and not self._done else self.largest
+            merge = Merge(scores[self._done :], largest=largest)
             self._raise_bound(merge, -np.inf)
             if merge.objective.any() or self.best is None:
                 extended = None if settled is None else self._extend(settled, merge.objective)
@@ -114,24 +127,37 @@ class StepSearch:
         The largest multiplier that fits would magnify HiGHS's rounding, and so spoil the proof.
         """
         assert self.best is not None
+        for combined in self._combinations(settled, objective):
+            if (chosen := self._optimum(combined)) is None:
+                break
+            if self._earlier_steps(chosen) == self._earlier_steps(self.best):
+                self.best = chosen
+                return combined
+        return None
+
+    def _look_ahead(self) -> None:
+        """The first combination mostly gives the least count, which is then soon proven."""
+        scores = self.program.scores
+        first = Merge(scores, largest=0)
+        later = Merge(scores[first.depth[0] :], largest=self.largest).objective
+        for combined in self._combinations(first.objective, later)[: int(later.any())]:
+            self.best = self._optimum(combined)
+
+    def _combinations(self, settled: Ints, objective: Ints) -> list[Ints]:
         size = abs(settled)
-        weight = min(
-            _ITEMS_OUTWEIGHED * int(abs(objective).max()),
-            self.largest // max(int(size.max()), 1),
-            LARGEST_SUM // max(int(size.sum()), 1),
-        )
-        if weight < 2 or self.program.limits:
-            return None
-        combined = settled * weight + objective
-        chosen, run = self._solve(combined, None)
-        if (
-            chosen is None
-            or not _is_exact(combined, chosen, run)
-            or self._earlier_steps(chosen) != self._earlier_steps(self.best)
-        ):
-            return None
-        self.best = chosen
-        return combined
+        most = min(self.largest // max(int(size.max()), 1), LARGEST_SUM // max(int(size.sum()), 1))
+        if most < 2 or self.program.limits:
+            return []
+        outweighed = _FEW_OUTWEIGHED if self.first_alone else _OUTWEIGHED
+        weights = {min(items * int(abs(objective).max()), most) for items in outweighed}
+        return [settled * weight + objective for weight in sorted(weights)]
+
+    def _optimum(self, combined: Ints) -> Flags | None:
+        if (key := combined.tobytes()) not in self._optima:
+            chosen, run = self._solve(combined, None)
+            is_optimal = chosen is not None and _is_exact(combined, chosen, run)
+            self._optima[key] = chosen if is_optimal else None
+        return self._optima[key]
 
     def _minimise_within_earlier_steps(self, merge: Merge) -> str:
         if self.best is not None:
@@ -159,10 +185,9 @@ class StepSearch:
                 self.watch(chosen, self.bound)
             return chosen
 
+        options = self.options | (_WHOLE_GAP if abs(objective).max() <= _LARGEST_FOR_GAP else {})
         while True:
-            run = solve_program(
-                self.program, objective, self.clock, self.options, self.best, report
-            )
+            run = solve_program(self.program, objective, self.clock, options, self.best, report)
             chosen = report(run)
             if chosen is None or self.program.is_within_limits(chosen):
                 return chosen, run
