@@ -100,3 +100,8 @@ def best_of(cover, answers=None):
     opened = sum((answers[:, items.group == group].any(axis=1) for group in groups), 0)
     scores = answers @ items.scores.T + np.outer(opened, items.opening)
     return answers[np.lexsort(scores.T[::-1])[0]]
+
+
+def meets(cover, chosen):
+    """Rows with helpers are left aside."""
+    return (cover.binding.slack(chosen) >= 0).all()

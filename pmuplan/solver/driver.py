@@ -32,12 +32,14 @@ def solve(
     bound: Score = (),
     watch: Watcher | None = None,
     rough: bool = False,
+    optima: dict[bytes, Flags] | None = None,
 ) -> Answer:
     """The best answer that the time allows, however little that is. The cover must have one.
 
     `start` is an answer, if a poor one, and is needed with `limits`. `bound` is a lower bound on
     the leading steps that is known already, so that the steps it proves are not proven again.
-    A `rough` answer is rounded from the relaxation, without a search.
+    A `rough` answer is rounded from the relaxation, without a search. Calls that share their
+    `optima` search a part only once, which suits rounds that each change a few parts.
     """
     items = cover.items
     bound = (*bound, *items.lowest_score[len(bound) :])[: len(items.scores)]
@@ -64,9 +66,16 @@ def solve(
         if limits:
             parts = [Part(cover, program_of(cover, limits), bound, start=start)]
         elif len(reduction.rest.items):
-            settled, parts = pool.submit(settle, split(reduction.rest), clock).result()
+            settled, parts = pool.submit(settle, split(reduction.rest), clock, rough).result()
+        known = {} if optima is None or limits else optima
+        for part in parts if known else ():
+            if part.cover.fingerprint in known:
+                part.prove(known[part.cover.fingerprint])
         if not rough:
-            _search_all(parts, pool, clock, lambda: watch(incumbent) if watch else None)
+            unproved = [part for part in parts if not part.proven]
+            _search_all(unproved, pool, clock, lambda: watch(incumbent) if watch else None)
+    if known is optima:
+        known |= {part.cover.fingerprint: part.incumbent for part in parts if part.proven}
     return replace(incumbent(), meshed=any(map(suits_cores, parts)))
 
 

@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from covers import meets
 from scipy import sparse
 
 from pmuplan.solver import Clock, Cover, Inequalities, Items
@@ -34,7 +35,7 @@ def test_cores_prove_the_optimum(seed):
     part, optimum = meshed_part(seed)
     cores.search_by_cores(part, Clock.start(600))
     assert (part.proven, part.answer().score) == (True, optimum)
-    assert part.cover.is_met_by(part.incumbent)
+    assert meets(part.cover, part.incumbent)
 
 
 @pytest.mark.parametrize("readings", range(0, 40, 3))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from covers import KINDS, best_of, limited_cover, odd_cover
+from covers import KINDS, best_of, limited_cover, meets, odd_cover
 
 from pmuplan.solver import Clock, solve
 from pmuplan.solver.bound import settling
@@ -18,7 +18,7 @@ def check_answers(cover, answers, limits=(), start=None):
     assert unhurried.proven
     for answer in (unhurried, hurried):
         chosen = np.isin(cover.items.ids, answer.ids)
-        assert cover.is_met_by(chosen)
+        assert meets(cover, chosen)
         assert answers is None or (answers == chosen).all(axis=1).any()
         assert answer.score == cover.items.score(chosen)
         assert answer.bound <= optimum

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from covers import KINDS, best_of, odd_cover, rows_of
+from covers import KINDS, best_of, meets, odd_cover, rows_of
 
 from pmuplan.solver import Clock, Cover, Inequalities, Items, Limit, quick_cover
 from pmuplan.solver.improve import NeighbourhoodSearch
@@ -22,9 +22,9 @@ def improved(cover, tries, limits=(), start=None):
 @pytest.mark.parametrize("seed", range(8))
 def test_a_sweep_takes_a_small_cover_from_its_worst_answer_to_its_best(seed, make_cover):
     cover = make_cover(seed)
-    assert cover.is_met_by(quick_cover(cover))
+    assert meets(cover, quick_cover(cover))
     everything = np.ones(len(cover.items), dtype=bool)
-    start = everything if cover.is_met_by(everything) else None
+    start = everything if meets(cover, everything) else None
     assert improved(cover, len(everything), start=start).score == cover.items.score(best_of(cover))
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from checks import seeds
-from covers import answers_of, best_of, rows_of
+from covers import answers_of, best_of, meets, rows_of
 
 from pmuplan.solver import Cover, Inequalities, Items
 from pmuplan.solver.bound.capacity import capacity_cuts
@@ -42,7 +42,7 @@ def test_the_reductions_keep_the_optimum(seed):
     reduction = reduce_cover(cover)
     ids = reduction.completed(reduction.rest.items.ids[best_of(reduction.rest)])
     chosen = np.isin(cover.items.ids, ids)
-    assert cover.is_met_by(chosen)
+    assert meets(cover, chosen)
     assert cover.items.score(chosen) == cover.items.score(best_of(cover))
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from covers import KINDS, best_of
+from covers import KINDS, best_of, meets
 
 from pmuplan.solver.reduce import rules
 from pmuplan.solver.reduce.rules import Decided, Reduction
@@ -28,5 +28,5 @@ def test_each_reduction_keeps_the_optimum(seed, make_cover):
     for reduction in reduced:
         rest = reduction.rest
         chosen = np.isin(cover.items.ids, reduction.completed(rest.items.ids[best_of(rest)]))
-        assert cover.is_met_by(chosen)
+        assert meets(cover, chosen)
         assert cover.items.score(chosen) == optimum

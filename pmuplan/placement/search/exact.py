@@ -55,6 +55,7 @@ class _Search:
         self._attempts: list[Flags] = []  # the answers for the whole grid
         self._is_exact = True  # whether every solve so far ran to its end
         self._is_meshed = False
+        self._optima: dict[bytes, Flags] = {}
 
     def run(self) -> Solution:
         goal, program, rounds = self._goal, self._program, self._rounds
@@ -164,6 +165,7 @@ class _Search:
             start,
             max(known, lowest)[:depth] if limits else (),
             lambda best: self._clock.tell(lambda: self._progress(best)),
+            optima=self._optima,
         )
         self._bound = max(self._bound, self._absolute(answer.bound + lowest[depth:]))
         return answer
@@ -184,7 +186,7 @@ class _Search:
         # Only an answer that was searched to its end is sure to meet the tightening elsewhere.
         tightened = self._chooses_wires and self._is_exact
         cover = self._program.cover(held, self._free, tightened=tightened)
-        answer = solve(_first_steps(cover, depth), self._clock)
+        answer = solve(_first_steps(cover, depth), self._clock, optima=self._optima)
         self._is_exact &= answer.proven
         return held | self._program.chosen_by(answer.ids)
 

@@ -16,16 +16,16 @@ from pmuplan.solver.reduce.components import Components
 
 # A call through CVXPY costs about as much as solving this many items.
 _BATCH_ITEMS = 150
-_ROUNDS_OF_CUTS, _ROUNDS_WITH_CONDITIONS = 12, 30
+_ROUGH_ROUNDS, _ROUNDS_OF_CUTS, _ROUNDS_WITH_CONDITIONS = 2, 12, 30
 
 
-def settle(components: Components, clock: Clock) -> tuple[Ints, list[Part]]:
+def settle(components: Components, clock: Clock, rough: bool = False) -> tuple[Ints, list[Part]]:
     """The ids chosen in the proven components, and the others as parts, from the smallest up."""
     program, items = program_of(components.cover), components.cover.items
     label = components.of_item[item_of_variables(items)]
     merge = Merge(program.scores, label)
     rounds = _ROUNDS_WITH_CONDITIONS if len(components.cover.conditions) else _ROUNDS_OF_CUTS
-    relaxation = relax(program, merge.objective, clock, rounds)
+    relaxation = relax(program, merge.objective, clock, _ROUGH_ROUNDS if rough else rounds)
     rows, values, cuts = relaxation.rows, relaxation.values, relaxation.cuts
     row_label, cut_label = label[first_columns(rows.matrix)], label[first_columns(cuts.matrix)]
     bound = np.bincount(label, relaxation.reduced_costs.clip(max=0)).astype(float)

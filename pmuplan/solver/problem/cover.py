@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from hashlib import blake2b
 
 import numpy as np
 from scipy import sparse
@@ -199,8 +200,16 @@ class Cover:
         both = self.rows & self.conditions
         return both.only(~both.holding(self.items.helper)) if self.items.helper.any() else both
 
-    def is_met_by(self, chosen: Flags) -> bool:
-        return bool((self.binding.slack(chosen) >= 0).all())
+    @cached_property
+    def fingerprint(self) -> bytes:
+        """The same for covers that ask the same, whatever their ids."""
+        items, digest = self.items, blake2b()
+        arrays = [items.scores, items.group, items.opening, items.helper]
+        for rows in (self.rows, self.conditions):
+            arrays += [rows.matrix.indptr, rows.matrix.indices, rows.matrix.data, rows.least]
+        for array in arrays:
+            digest.update(str(array.shape).encode() + array.astype(np.int64).tobytes())
+        return digest.digest()
 
 
 @dataclass(frozen=True)
