@@ -108,11 +108,12 @@ class AllRequirements:
         return stack([r.rows(variables, own, may_fall_short).from_need(n) for r, own, n in each])
 
     def tightening(
-        self, variables: Variables, wanted: Flags, may_fall_short: bool
+        self, variables: Variables, wanted: Flags, may_fall_short: bool, stubborn: Flags
     ) -> Tightening | None:
         """That of the first requirement that has one."""
         for requirement, own, first in self.each(wanted):
-            if found := requirement.tightening(variables, own, may_fall_short):
+            slow = own & stubborn[first : first + len(own)]
+            if found := requirement.tightening(variables, own, may_fall_short, slow):
                 return replace(found, rows=found.rows.from_need(first))
         return None
 

@@ -15,7 +15,7 @@ from pmuplan.placement.formulation.rows import Rows, no_rows, stack
 from pmuplan.placement.formulation.variables import Variables
 from pmuplan.placement.requirements.forts import FortFinder
 from pmuplan.placement.requirements.levels import Levels
-from pmuplan.placement.requirements.matching import matching
+from pmuplan.placement.requirements.matching import Matchings
 from pmuplan.placement.requirements.protocol import NO_NEED, Tightening
 from pmuplan.scenario.model import Level
 from pmuplan.solver import Clock
@@ -68,9 +68,15 @@ class InferredLevels(Levels):
         is_borne = np.arange(len(Level))[:, None] <= simulation.simulator.bears_on
         return finder.rows(forts, np.where(is_borne, self.need, NO_NEED)) if forts else no_rows()
 
-    def tightening(self, variables: Variables, wanted: Flags, may_fall_short: bool) -> Tightening:
-        observed, needs = self.highest(wanted) >= Level.NORMAL, self.need[Level.NORMAL]
-        return matching(variables, self.simulator, observed, needs, may_fall_short)
+    def tightening(
+        self, variables: Variables, wanted: Flags, may_fall_short: bool, stubborn: Flags
+    ) -> Tightening:
+        observed = self.highest(wanted) >= Level.NORMAL
+        matchings = Matchings(variables, self.simulator, observed, may_fall_short)
+        matchings.add_for_all(self.need[Level.NORMAL])
+        for need in np.flatnonzero(stubborn & _inferable(self.simulator)[self.bus]).tolist():
+            matchings.add_for_outages(int(self.bus[need]), need)
+        return matchings.tightening
 
 
 def _inferable(simulator: Simulator) -> Flags:

@@ -83,8 +83,9 @@ class Requirement(Protocol):
         return self.rows(variables, wanted)
 
     def tightening(
-        self, variables: Variables, wanted: Flags, may_fall_short: bool
+        self, variables: Variables, wanted: Flags, may_fall_short: bool, stubborn: Flags
     ) -> Tightening | None:
+        """The `stubborn` needs, all at `line-n-1`, are those that lazy rows are slow to settle."""
         return None
 
     def obstacles(self, at_most: Simulation, short: Flags) -> Iterable[Diagnostic]:

@@ -21,6 +21,7 @@ from pmuplan.placement.search.goal import Goal
 from pmuplan.placement.search.program import Program
 from pmuplan.placement.search.repair import cautious_start, patch_up, repair
 from pmuplan.placement.search.rounds import Rounds, Solution
+from pmuplan.scenario.model import Level
 from pmuplan.solver import Answer, Clock, Cover, Score, solve
 
 # The rest of the time is left for repairing the last placement.
@@ -34,6 +35,8 @@ _MENDING_STEPS = 2
 _MENDING_SHARE = 0.5
 # Lazy rows reduce better without a tightening, and mostly need fewer rounds than this.
 _ROUNDS_BEFORE_TIGHTENING = 4
+# A need that takes so many mends gets a tightening of its own, if there are few such needs.
+_MENDS_BEFORE_TIGHTENING, _MOST_STUBBORN = 3, 10
 # With wires, the tightening is slow to solve until some rounds have found the small forts.
 _ROUGH_ROUNDS = 3
 
@@ -55,6 +58,7 @@ class _Search:
         self._attempts: list[Flags] = []  # the answers for the whole grid
         self._is_exact = True  # whether every solve so far ran to its end
         self._is_meshed = False
+        self._mends = np.zeros(len(goal.wanted), dtype=np.int64)  # for each need, so far
         self._optima: dict[bytes, Flags] = {}
 
     def run(self) -> Solution:
@@ -185,10 +189,22 @@ class _Search:
         held = chosen & ~self._free
         # Only an answer that was searched to its end is sure to meet the tightening elsewhere.
         tightened = self._chooses_wires and self._is_exact
+        if tightened and self._tightened_further(broken):
+            return None
         cover = self._program.cover(held, self._free, tightened=tightened)
         answer = solve(_first_steps(cover, depth), self._clock, optima=self._optima)
         self._is_exact &= answer.proven
         return held | self._program.chosen_by(answer.ids)
+
+    def _tightened_further(self, broken: Rows) -> bool:
+        """A bus can fail one outage in thousands of ways, which only a count of equations ends."""
+        before = self._mends >= _MENDS_BEFORE_TIGHTENING
+        self._mends[broken.serves.indices] += 1
+        self._mends[self._goal.requirements.needs.level != Level.LINE_N_1] = 0
+        stubborn = self._mends >= _MENDS_BEFORE_TIGHTENING
+        if is_worth_it := before.sum() < stubborn.sum() <= _MOST_STUBBORN:
+            self._program.tighten(stubborn)
+        return bool(is_worth_it)
 
     def _is_at_bound(self, depth: int) -> bool:
         incumbent = self._rounds.incumbent

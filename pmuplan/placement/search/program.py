@@ -88,11 +88,13 @@ class Program:
     def add(self, rows: Rows) -> None:
         self._found = [stack([*self._found, rows.serving(self.goal.wanted)])]
 
-    def tighten(self) -> None:
+    def tighten(self, stubborn: Flags | None = None) -> None:
         goal = self.goal
-        self.tightening = self.tightening or goal.requirements.tightening(
-            goal.variables, goal.wanted, self.is_limited
-        )
+        if self.tightening is None or stubborn is not None:
+            needs = ~goal.requirements.everything if stubborn is None else stubborn
+            self.tightening = goal.requirements.tightening(
+                goal.variables, goal.wanted, self.is_limited, needs
+            )
 
     def cover(
         self,

@@ -18,7 +18,7 @@ _MEANINGS = {
     "short_measured": "short_measured(A,B) is 1 where the budget leaves that undone.",
     "short_required": "short_required_B is 1 where it leaves the required site B unbuilt.",
     "substation": "substation_B is 1 where the substation of bus B gets its first PMU.",
-    "settled": "settled(B,e) is 1 where equation e observes bus B.",
+    "settled": "settled(B,e) is 1 where equation e observes bus B; settled(B,C,D,e), without C–D.",
     "equation": "Rows equation_B let an equation observe one bus at most.",
     "ladder": "Rows ladder_B have a bus that is short of one level be short of those above it.",
     "budget": "short_normal_B, short_line_n1_B and short_pmu_n1_B are 1 where B lacks that level.",
