@@ -63,6 +63,15 @@ def flags_at(indices: Ints | list[int], size: int) -> Flags:
     return flags
 
 
+def distinct_rows(table: Ints) -> tuple[Ints, Ints]:
+    """Each row once, and for each row which it is. `np.unique` takes ten times as long."""
+    order = np.lexsort(table.T)
+    is_first = np.append(True, np.diff(table[order], axis=0).any(axis=1))
+    which = np.empty(len(table), dtype=np.int64)
+    which[order] = np.cumsum(is_first) - 1
+    return table[order[is_first]], which
+
+
 def lists_of(matrix: Matrix) -> list[list[int]]:
     """Each row's columns as a plain list, for code that walks a few buses at a time."""
     columns, bounds = matrix.indices.tolist(), matrix.indptr.tolist()

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from itertools import count, pairwise
+from itertools import count
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pmuplan.arrays import Flags, Floats, Ints
+from pmuplan.arrays import Flags, Floats, Ints, spans
 from pmuplan.grid.order import natural_key
 
 
@@ -57,8 +57,14 @@ class Circuits:
         keys = ends[kept] @ [len(new_index), 1]
         order = np.argsort(keys, kind="stable")
         rows, starts = kept[order], np.flatnonzero(np.diff(keys[order], prepend=-1, append=-1))
-        ckt = np.where(np.equal(self.ckt, np.array(None)), "1", self.ckt)
-        for start, end in (span for span in pairwise(starts.tolist()) if span[1] - span[0] > 1):
+        sizes, ckt = np.diff(starts), self.ckt.copy()
+        numbers = np.array(list(map(str, range(1, sizes.max(initial=0) + 1))), dtype=object)
+        has_id, in_turn = np.not_equal(ckt[rows], np.array(None)), numbers[spans(0 * sizes, sizes)]
+        ckt[rows[~has_id]] = in_turn[~has_id]
+        # Most pairs are then numbered 1, 2, 3 as they stand.
+        is_mixed = np.bincount(np.arange(len(sizes)).repeat(sizes), ckt[rows] != in_turn) > 0
+        for pair in np.flatnonzero(is_mixed & (sizes > 1)).tolist():
+            start, end = starts[pair : pair + 2]
             parallel = rows[start:end].tolist()
             ids = dict(zip(parallel, unique_ids(self.ckt[parallel].tolist()), strict=True))
             ckt[parallel] = list(ids.values())

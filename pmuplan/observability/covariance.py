@@ -17,6 +17,7 @@ from pmuplan.diagnostics import solver_failure
 _FAINT_WEIGHTS = (1e-20, 1e-14, 1e-8)
 _SLACK = 1e-30  # the variance of a constraint, for one in which admittances cancel
 _COLUMNS_AT_A_TIME = 128
+_SAMPLES = 16
 
 
 class Covariance:
@@ -43,6 +44,7 @@ class Covariance:
             with suppress(RuntimeError):  # exactly singular
                 # A grid has too few dense blocks for SuperLU's supernodes to pay.
                 self._factors = splu(system, relax=1, panel_size=1)
+                self._noises = sparse.hstack([readings.T, sparse.diags_array(np.sqrt(faint))])
                 return
         raise solver_failure("verification-failed", "the buses' errors could not be computed")
 
@@ -50,6 +52,18 @@ class Covariance:
         unit = np.zeros(self._factors.shape[0], dtype=complex)
         unit[unknown] = 1
         return self._factors.solve(unit)[: self._size]
+
+    def sampled_variances(self) -> Floats:
+        """Of all unknowns, from a few estimates with random noise, which is far quicker.
+
+        One is below a twenty-fifth of the true variance with a chance under 1e-16.
+        """
+        shape = self._noises.shape[1], _SAMPLES, 2
+        noise = np.random.default_rng(0).normal(scale=0.5**0.5, size=shape) @ [1, 1j]
+        right = np.zeros((self._factors.shape[0], _SAMPLES), dtype=complex)
+        right[: self._size] = self._noises @ noise
+        variances: Floats = (abs(self._factors.solve(right)[: self._size]) ** 2).mean(axis=1)
+        return variances
 
     def variances(self, unknowns: Ints) -> Floats:
         """Each is a row of the inverse of U times a column of that of L, and both are sparse."""

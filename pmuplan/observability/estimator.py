@@ -117,6 +117,12 @@ class Estimate:
             errors[asked] = np.sqrt(variances)
         return np.where(errors < _UNDETERMINED, errors.round(10), np.inf)
 
+    def may_exceed(self, error: float) -> Flags:
+        """A quick screening of the determined buses, which lets through some with less."""
+        found = self.determined.copy()
+        found[self.determined] = ~(self._covariance.sampled_variances() < (error / 5) ** 2)
+        return found
+
     @cached_property
     def _covariance(self) -> Covariance:
         """An equation that holds an undetermined bus says nothing of the others."""

@@ -12,7 +12,7 @@ import numpy as np
 from pmuplan.arrays import Flags, Ints, Matrix, entries_among, flags_at, matrix_of
 from pmuplan.observability.inference import INTACT, Block, Damage, Equations
 from pmuplan.observability.outages import Failure, Outages
-from pmuplan.scenario.model import Placement
+from pmuplan.scenario.model import Level, Placement
 
 
 class Observation(ABC):
@@ -48,6 +48,11 @@ class Observation(ABC):
     @abstractmethod
     def outages(self) -> Outages:
         """They are listed only when first needed, which a search for `normal` never does."""
+
+    @property
+    @abstractmethod
+    def watched(self) -> Ints | None:
+        """If given, each bus's outages are known only up to this level, which is far quicker."""
 
     @cached_property
     def joint(self) -> list[int]:
@@ -108,13 +113,12 @@ class Observation(ABC):
     @cached_property
     def _unseen(self) -> Matrix:
         """Outage by bus: those that lose every sighting."""
-        outages, size, count = self.outages, len(self.grid), len(self._seen)
-        each, circuits = np.arange(count), self.working.wired.nonzero()[0]
-        by_wire = each[count - len(circuits) :]
-        taken = outages.circuits @ matrix_of(circuits, by_wire, (len(self.grid.circuits), count))
-        taken += outages.sites @ matrix_of(self._site, each, (size, count))
-        lost = taken.sign() @ matrix_of(each, self._seen, (count, size))
-        total = np.bincount(self._seen, minlength=size)
+        outages, size, seen = self.outages, len(self.grid), self._seen
+        circuits, total = self.working.wired.nonzero()[0], np.bincount(seen, minlength=size)
+        far_ends = seen[len(seen) - len(circuits) :]
+        # An outage takes out circuits or sites, and never both.
+        lost = outages.circuits @ matrix_of(circuits, far_ends, (len(self.grid.circuits), size))
+        lost += outages.sites @ matrix_of(self._site, seen, (size, size))
         lost.data = (lost.data == total[lost.indices]).astype(np.int64)
         lost.eliminate_zeros()
         lost.sort_indices()
@@ -133,7 +137,23 @@ class Observation(ABC):
         assert self.equations
         matters = self.outages.circuits @ self.equations.spoilers(self.inferred, self.blocks) > 0
         matters |= self.outages.kinds == Failure.GROUP
-        return np.flatnonzero(matters | np.diff(self._unseen.indptr))
+        matters |= np.diff(self._unseen.indptr) > 0
+        for level in () if self.watched is None else (Level.LINE_N_1, Level.PMU_N_1):
+            relied_on = self._relied_on_by(self.watched >= level)
+            within = relied_on[self.grid.circuits.ends].all(axis=1)
+            bears = (self._unseen @ relied_on > 0) | (self.outages.circuits @ within > 0)
+            matters &= bears | (self.outages.levels != level)
+        return np.flatnonzero(matters)
+
+    def _relied_on_by(self, buses: Flags) -> Flags:
+        """These buses, and all from which the equations in use conclude them."""
+        assert self.equations
+        sources = {bus: [equation] for bus, equation in self.inferred.items()}
+        sources |= {bus: block.equations for block in self.blocks for bus in block.buses}
+        waiting, members = np.flatnonzero(buses).tolist(), self.equations.members
+        for bus in waiting:
+            waiting += [other for equation in sources.pop(bus, ()) for other in members[equation]]
+        return flags_at(waiting, len(buses))
 
     @contextmanager
     def _darkened_by(self, number: int) -> Iterator[set[int]]:

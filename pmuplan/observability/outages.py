@@ -79,7 +79,7 @@ class Outages:
             np.repeat(np.concatenate([single, parallel, groups]), np.concatenate(counts)),
             np.concatenate([*taken, np.fromiter(chain.from_iterable(listed), int)]),
             (len(self), len(grid.circuits)),
-        )
+        ).sign()
 
     @cached_property
     def sites(self) -> Matrix:

@@ -28,6 +28,7 @@ class Simulator:
     """What all simulations share of one grid: the last, or another `topology`.
 
     Each state has a simulator of its own, which `states` makes. For `alike`, see `Equations`.
+    A `focused` one tells only whether each bus reaches its own level, and not how far beyond.
     """
 
     def __init__(
@@ -36,8 +37,9 @@ class Simulator:
         topology: Topology | None = None,
         alike: bool = False,
         state: State | None = None,
+        focused: bool = False,
     ) -> None:
-        self.scenario, self.state, self._alike = scenario, state, alike
+        self.scenario, self.state, self._alike, self.focused = scenario, state, alike, focused
         self.year = topology or scenario.grid.last  # without regard to the state
         self.topology = self.year.without(state.open) if state else self.year
         self._last_area: Simulation | None = None
@@ -60,7 +62,7 @@ class Simulator:
     def states(self) -> dict[State, Simulator]:
         found = {}
         for state in () if self.state else self.scenario.states:
-            found[state] = Simulator(self.scenario, self.year, self._alike, state)
+            found[state] = Simulator(self.scenario, self.year, self._alike, state, self.focused)
             found[state].outages = self.outages
         return found
 
@@ -131,6 +133,10 @@ class Simulation(Observation):
     @property
     def outages(self) -> Outages:
         return self.simulator.outages
+
+    @property
+    def watched(self) -> Ints | None:
+        return self.scenario.requirements.levels if self.simulator.focused else None
 
     @property
     def requirements(self) -> Requirements:

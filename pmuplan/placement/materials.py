@@ -37,20 +37,21 @@ def bill_of_materials(scenario: Scenario, before: Placement, after: Placement) -
     for model, counts in zip(sites.catalogue, bought.T, strict=True):
         table, at_price = costs.of_model(model), Counter[tuple[str, Decimal]]()
         (prices, which), voltages = table.pmu_prices(grid), [f"at {kv:g} kV" for kv in table.by_kv]
-        for bus in np.flatnonzero(counts).tolist():
-            price = prices[which[bus]]
+        quantities = np.bincount(which, counts).astype(np.int64)
+        for number in np.flatnonzero(quantities).tolist():
+            price, is_quote = prices[number], number > len(voltages)
             assert price is not None
-            terms = "as quoted, with wiring" if quoted[bus] else ["", *voltages][which[bus]]
-            at_price[terms, price] += int(counts[bus])
+            terms = "as quoted, with wiring" if is_quote else ["", *voltages][number]
+            at_price[terms, price] += int(quantities[number])
         bill += [
             Material("model", model.name, price, quantity, terms)
             for (terms, price), quantity in sorted(at_price.items())
         ]
     wires = int(sites.new_currents(work)[~quoted].sum())
-    had, has = (set(grid.substation_index[side.sites].tolist()) for side in (before, after))
+    had, has = (flags_at(grid.substation_index[side.sites], len(grid)) for side in (before, after))
     others = [
         Material("wiring", None, costs.per_circuit, wires),
-        Material("substation", None, costs.per_substation, len(has - had)),
+        Material("substation", None, costs.per_substation, int((has & ~had).sum())),
     ]
     return bill + [material for material in others if material.cost]
 

@@ -82,7 +82,7 @@ class Plan:
     @property
     def attainable(self) -> Ints:
         """The level that each bus would reach if all that may be built were built."""
-        return self.program.goal.requirements.simulator.at_most.reached
+        return self.simulation.simulator.at_most.reached
 
     @property
     def placement(self) -> Placement:

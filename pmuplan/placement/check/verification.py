@@ -32,7 +32,8 @@ class Check:
     """It simulates for itself, from the placement alone, and takes nothing from a search."""
 
     def __init__(self, scenario: Scenario, topology: Topology | None = None) -> None:
-        self._scenario, self._requirements = scenario, AllRequirements.of(scenario, topology)
+        self._scenario = scenario
+        self._requirements = AllRequirements.of(scenario, topology, focused=False)
         self.simulate = lru_cache(maxsize=2)(self._requirements.simulator.simulate)
 
     def short(self, placement: Placement) -> Flags:

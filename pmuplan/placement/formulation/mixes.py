@@ -6,12 +6,11 @@ A site takes one rung. That gives a far higher lower bound than a count of each 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from pmuplan.arrays import Ints
+from pmuplan.arrays import Ints, distinct_rows
 from pmuplan.scenario.model import NO_MODEL, Placement, Prices
 
 
@@ -99,7 +98,6 @@ class Ladders:
         columns = [sites.capacities, prices.pmu, least, most, sites.discouraged]
         table = np.column_stack(columns if earlier is None else [*columns, earlier])
 
-        @cache
         def rows_of(row: tuple[int, ...]) -> tuple[int, int]:
             fewest, usable, counts_first, *mix = row[2 * models :]
             each = row[:models], row[models : 2 * models]
@@ -107,7 +105,8 @@ class Ladders:
             rungs.extend(found)
             return len(rungs) - len(found), len(found)
 
-        first, length = np.array(list(map(rows_of, zip(*table.T.tolist(), strict=True)))).T
+        distinct, which = distinct_rows(table)
+        first, length = np.array([rows_of(tuple(row)) for row in distinct.tolist()])[which].T
         return cls(first, length, *(np.array(column) for column in zip(*rungs, strict=True)))
 
     @property

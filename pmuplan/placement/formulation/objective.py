@@ -11,7 +11,7 @@ from math import gcd, lcm
 
 import numpy as np
 
-from pmuplan.arrays import Ints
+from pmuplan.arrays import Ints, distinct_rows
 from pmuplan.grid.topology import Topology
 from pmuplan.placement.formulation.variables import Kind, Variables
 from pmuplan.scenario.model import EXACT, NO_MODEL, Placement, Prices, Sites, Unit
@@ -239,10 +239,10 @@ def paper_weights(prices: Prices) -> tuple[Ints, int, Fraction]:
     values, counts = np.unique(degree[grid.real & grid.last.buses], return_counts=True)
     inverse_sum = sum(map(Fraction, counts.tolist(), values.tolist()))
     k_over_n = Fraction(int(price[price > 0].min()) if price.any() else 1) / inverse_sum
-    kinds, which = np.unique(np.column_stack([price, degree]), axis=0, return_inverse=True)
+    kinds, which = distinct_rows(np.column_stack([price, degree]))
     exact = [amount + k_over_n / circuits for amount, circuits in kinds.tolist()]
     exact.append(Fraction(prices.opening))
     scale = Fraction(lcm(*(w.denominator for w in exact)), gcd(*(w.numerator for w in exact)))
     scale = min(scale, _WEIGHT_DIGITS / max(exact))
     *weights, opening = (round(weight * scale) for weight in exact)
-    return np.maximum(np.array(weights, dtype=np.int64), 1)[which.ravel()], opening, scale
+    return np.maximum(np.array(weights, dtype=np.int64), 1)[which], opening, scale

@@ -34,7 +34,7 @@ def requirements_of(simulator: Simulator) -> list[Requirement]:
 def requirements_of_phases(scenario: Scenario) -> list[Requirement]:
     """Without a budget, a placement must let each `reach` phase reach its level on its own grid."""
     return [
-        _levels(Simulator(scenario, topology), rule)
+        _levels(Simulator(scenario, topology, focused=True), rule)
         for rule in scenario.phase_rules
         if rule.reach and scenario.strategy.budget is None
         if (topology := scenario.topology_of(rule.name)) is not scenario.grid.last
@@ -67,10 +67,12 @@ class AllRequirements:
         self.everything: Flags = np.ones(len(self.needs), dtype=bool)
 
     @classmethod
-    def of(cls, scenario: Scenario, topology: Topology | None = None) -> AllRequirements:
+    def of(
+        cls, scenario: Scenario, topology: Topology | None = None, focused: bool = True
+    ) -> AllRequirements:
         """All that a plan must meet or, given a phase's topology, just what counts on that."""
         further = () if topology else requirements_of_phases(scenario)
-        return cls(Simulator(scenario, topology), further)
+        return cls(Simulator(scenario, topology, focused=focused), further)
 
     def each(self, needs: Flags) -> Iterator[tuple[Requirement, Flags, int]]:
         """Each requirement that has any of these needs, with its share and its first number."""

@@ -20,7 +20,7 @@ from pmuplan.solver.problem.cover import Inequalities
 from pmuplan.solver.problem.merge import Merge, counts_items
 
 # HiGHS is the quicker where the relaxation leaves few fractions, and on a very large part.
-_FEWEST_FRACTIONS, _MOST_ITEMS = 250, 3000
+_FEWEST_FRACTIONS, _MOST_ITEMS = 300, 3000
 # In propagations, of which a second has a few million.
 _EFFORT_FOR_FIRST_STEP, _EFFORT_FOR_ALL_STEPS = 60_000_000, 25_000_000
 # Between two looks at the clock.
