@@ -33,9 +33,9 @@ MAXIMISED = {"required", *LEVELS, "measurements"}
 
 
 def _seeded(number, *values):
-    """One seed in eight is quick, and the others are left to CI."""
+    """One seed in twenty is quick, and the others are left to CI."""
     return [
-        pytest.param(*values, seed, marks=[pytest.mark.slow] * (seed > number // 8))
+        pytest.param(*values, seed, marks=[pytest.mark.slow] * (seed > number // 20))
         for seed in range(number * SEED_FACTOR)
     ]
 

@@ -138,7 +138,9 @@ class Observation(ABC):
         matters = self.outages.circuits @ self.equations.spoilers(self.inferred, self.blocks) > 0
         matters |= self.outages.kinds == Failure.GROUP
         matters |= np.diff(self._unseen.indptr) > 0
-        for level in () if self.watched is None else (Level.LINE_N_1, Level.PMU_N_1):
+        if self.watched is None:
+            return np.flatnonzero(matters)
+        for level in (Level.LINE_N_1, Level.PMU_N_1):
             relied_on = self._relied_on_by(self.watched >= level)
             within = relied_on[self.grid.circuits.ends].all(axis=1)
             bears = (self._unseen @ relied_on > 0) | (self.outages.circuits @ within > 0)

@@ -41,6 +41,16 @@ def test_errors_and_critical_measurements_match_a_dense_computation(seed):
     assert {tuple(one.values()) for one in audit["critical_measurements"]} == expected
 
 
+@seeds(40)
+def test_screening_keeps_each_bus_over_an_error_and_drops_those_far_below(seed):
+    network = replace(with_random_fleet(seed), states=[])
+    errors = np.array(network.worst_errors(*network.existing))
+    estimate = pmuplan.audit(pmuplan.load(network.scenario())).simulation.estimate
+    for error in errors[np.isfinite(errors)]:
+        assert estimate.may_exceed(error)[(errors >= error) & estimate.determined].all()
+        assert not estimate.may_exceed(15 * error)[errors <= error].any()
+
+
 def test_a_wire_or_a_meter_that_is_only_counted_is_taken_to_be_on_the_worst_circuit():
     line = {"from": 1, "to": 2, "circuits": 3, "r": 0, "x": [0.01, 0.09, 0.04]}
     base = {"version": 1, "grid": {"buses": [1, 2], "lines": [line]}, "accuracy": {}}

@@ -6,6 +6,9 @@ from dataclasses import replace
 from checks import levels_of, seeds
 from oracle import equations, medium_world
 
+import pmuplan
+from pmuplan.observability.simulation import Simulator
+
 
 def fleet_world(seed):
     """A fleet that leaves much to inference, and pairs of buses that only joint equations see."""
@@ -51,3 +54,16 @@ def test_levels_and_the_warning_of_twin_branches(cli, write, seed):
         lost |= claimed - seen
     warnings = [d for d in audit["diagnostics"] if d["code"] == "symmetric-equations"]
     assert {bus for found in warnings for bus in found["buses"]} == lost
+
+
+@seeds(60)
+def test_a_focused_simulation_knows_each_bus_up_to_its_own_level(seed):
+    world, rng = fleet_world(seed), random.Random(seed)
+    world = replace(world, levels={bus: rng.choice([0, 1, 1, 1, 1, 2, 3]) for bus in world.real})
+    scenario, expected = (
+        pmuplan.load(world.scenario()),
+        world.reached(frozenset(world.fleet.items())),
+    )
+    reached = Simulator(scenario, focused=True).simulate(scenario.sites.fleet).reached
+    for bus, level in world.levels.items():
+        assert min(reached[scenario.grid.index[bus]], level) == min(expected[bus], level)

@@ -1,5 +1,6 @@
 """Seeded random catalogues, with relays, feeders and named circuits, against brute force."""
 
+import pickle
 import random
 from collections import Counter
 from dataclasses import replace
@@ -89,6 +90,14 @@ def test_the_plan_is_the_best_of_all_mixes(seed, kind):
     steps = {step["name"]: abs(step["value"]) for step in plan["steps"]}
     assert list(steps)[-4:] == ["discouraged", "cost", "measurements", "pmus"]
     assert list(steps.values()) == list(map(abs, best))
+    for site in plan["pmus"]:  # the JSON takes a shorter way to most of its devices
+        devices = found.equipment.devices(found.scenario.grid.index[site["bus"]])
+        assert [(d["name"], d["model"], d["new"], d["feeders"]) for d in site["devices"]] == [
+            (pmu.name, pmu.model, pmu.new, pmu.feeders) for pmu in devices
+        ]
+        assert [[(wire["to"], wire["ckt"]) for wire in d["wires"]] for d in site["devices"]] == [
+            [(found.scenario.grid.ids[wire.to], wire.ckt) for wire in pmu.wires] for pmu in devices
+        ]
     bought = sum((Counter(phase["materials"]) for phase in plan["phases"]), Counter())
     assert bought == Counter(name for site in placement for name in market.bought(site))
     if market.phases:
@@ -139,6 +148,7 @@ def test_a_lock_keeps_its_models_when_twins_are_added(cli, write, seed):
     write(replace(market, models=market.models | twins).scenario())
     assert cli.json("run", path)["pmus"] == before
     assert cli("lock", "--check", path).code == 0
+    assert pickle.loads(pickle.dumps(pmuplan.plan(pmuplan.load(path)))).status == "optimal"
 
 
 @pytest.mark.parametrize(

@@ -92,3 +92,11 @@ def test_optimum(write, case, level, channels, equations, pmus, measurements):
     plan = pmuplan.plan(pmuplan.load(write(scenario)), time_limit=600)
     assert (plan.status, plan.summary.pmus) == ("optimal", pmus)
     assert measurements in (plan.measurements, None)
+
+
+@pytest.mark.slow
+def test_a_thousand_alike_circuits_are_proven():
+    grid = {"buses": [1, 2], "lines": [[1, 2]] * 1000}
+    scenario = {"grid": grid, "channels": 1, "requirements": {"measured": [[1, 2]]}}
+    plan = pmuplan.plan(pmuplan.load(scenario), time_limit=600)
+    assert (plan.status, plan.summary.pmus, plan.measurements) == ("optimal", 1000, 1001)

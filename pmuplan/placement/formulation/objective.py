@@ -150,11 +150,7 @@ def _discouraged(variables: Variables) -> Criterion:
     sites = variables.sites
     pmus = variables.pmus * sites.discouraged[variables.bus]
     overflow = int(abs(pmus).sum()) + 1
-
-    def score(placement: Placement) -> int:
-        discouraged = sites.new_pmus(placement)[sites.discouraged].sum()
-        return int(discouraged + overflow * sites.overfull(placement).sum())
-
+    score = partial(_discouraged_pmus, sites, overflow)
     return Criterion("discouraged", pmus + overflow * variables.overflow, score)
 
 
@@ -185,17 +181,12 @@ def _model_changes(variables: Variables, earlier: Placement) -> Criterion:
     """The earlier sites that have another mix of models, and the relays that differ."""
     sites, relays = variables.sites, variables.of_kind(Kind.RELAY)
     mixes, had = sites.new_devices(earlier), earlier.relay_models
-
-    def changes(placement: Placement) -> int:
-        remixed = (sites.new_devices(placement) != mixes).any(axis=1) & earlier.sites
-        return int((remixed & placement.sites).sum() + (placement.relay_models != had).sum())
-
     by_variable = variables.per_mix(
         lambda buses, devices: (devices != mixes[buses]).any(axis=1) & earlier.sites[buses]
     )
     was, now = had[variables.relay_ends], variables.most.relay_models[variables.relay_ends]
     by_variable[relays] = (was != now).astype(np.int64) - (was != NO_MODEL)
-    return Criterion(_CHANGES, by_variable, changes)
+    return Criterion(_CHANGES, by_variable, partial(_models_that_differ, sites, earlier))
 
 
 def _weighted_sum(variables: Variables, prices: Prices) -> Criterion:
@@ -204,6 +195,11 @@ def _weighted_sum(variables: Variables, prices: Prices) -> Criterion:
     weighted_sum = partial(_sum_over_sites, weights, prices, opening)
     unit = Unit(prices.unit.size / scale)
     return Criterion("weighted", variables.per_site(weights), weighted_sum, opening, unit)
+
+
+def _discouraged_pmus(sites: Sites, overflow: int, placement: Placement) -> int:
+    discouraged = sites.new_pmus(placement)[sites.discouraged].sum()
+    return int(discouraged + overflow * sites.overfull(placement).sum())
 
 
 def _new_pmus(sites: Sites, placement: Placement) -> int:
@@ -226,6 +222,12 @@ def _sum_over_visits(values: Ints, fleet: Placement, placement: Placement) -> in
 
 def _wires_that_differ(earlier: Placement, placement: Placement) -> int:
     return int((placement.wired ^ earlier.wired).sum())
+
+
+def _models_that_differ(sites: Sites, earlier: Placement, placement: Placement) -> int:
+    remixed = (sites.new_devices(placement) != sites.new_devices(earlier)).any(axis=1)
+    relays = placement.relay_models != earlier.relay_models
+    return int((remixed & earlier.sites & placement.sites).sum() + relays.sum())
 
 
 def paper_weights(prices: Prices) -> tuple[Ints, int, Fraction]:

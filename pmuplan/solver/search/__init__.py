@@ -3,8 +3,8 @@
 from pmuplan.solver.clock import Clock
 from pmuplan.solver.part import Part
 from pmuplan.solver.search.cores import search_by_cores, suits_cores
-from pmuplan.solver.search.steps import search_merged
 from pmuplan.solver.search.under_limits import SearchUnderLimits
+from pmuplan.solver.search.without_limits import search_without_limits
 
 
 def search_part(part: Part, clock: Clock) -> None:
@@ -17,4 +17,4 @@ def search_part(part: Part, clock: Clock) -> None:
         return
     start = search_by_cores(part, clock) if not clock.solver and suits_cores(part) else None
     if not part.proven:
-        search_merged(part, clock, start)
+        search_without_limits(part, clock, start)

@@ -13,11 +13,9 @@ from pmuplan.arrays import Flags, Ints
 from pmuplan.diagnostics import solver_failure
 from pmuplan.solver.clock import Clock
 from pmuplan.solver.engine import solve_program
-from pmuplan.solver.part import Part
 from pmuplan.solver.problem.cover import Inequalities, Score
-from pmuplan.solver.problem.merge import LARGEST_COEFFICIENT, LARGEST_SUM, Merge, counts_items
+from pmuplan.solver.problem.merge import LARGEST_COEFFICIENT, LARGEST_SUM, Merge
 from pmuplan.solver.problem.program import IntegerProgram, Run
-from pmuplan.solver.search.rounding import rounded_start
 
 # Is told the latest solution, if any, and the lower bound.
 StepWatcher = Callable[[Flags | None, Score], None]
@@ -30,45 +28,9 @@ _WHOLE_GAP, _LARGEST_FOR_GAP = {"mip_abs_gap": 0.85}, 10**4
 _OUTWEIGHED = (8,)
 # A count leaves a gap of up to one unit, which its multiplier magnifies, so small ones go first.
 _FEW_OUTWEIGHED = (2, 4, 8)
+# In a larger program, looking ahead may take all the time, and it gives the count no bound.
+_MOST_TO_LOOK_AHEAD = 8000
 _LARGEST_FOR_OTHERS = 10**5
-# On a smaller cover that is reduced already, HiGHS's presolve costs more than it saves.
-_FEWEST_TO_PRESOLVE = 600
-
-
-# Where proving the bound is the work, HiGHS's heuristics and strong branching only cost time.
-LEAN = {
-    "mip_pscost_minreliable": 0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
-
-
-def search_merged(part: Part, clock: Clock, start: Flags | None = None) -> None:
-    """Searches a part that has no limits, with as many steps in one objective as stay exact."""
-
-    def watch(chosen: Flags | None, bound: Score) -> None:
-        part.raise_bound(bound)
-        if part.has_incumbent:  # a quick proof spares the work of a greedy one
-            part.offer(chosen)
-
-    cover, search = part.cover, StepSearch(part.program, clock, watch=watch, best=start)
-    if not (cover.dependent & ~cover.items.helper).any():
-        presolve = len(cover.items) >= _FEWEST_TO_PRESOLVE or len(cover.conditions)
-        search.options = LEAN | {"presolve": "on" if presolve else "off"}
-    elif counts_items(part.program.scores):
-        # Where capacities are counted, only a solve of that step alone rounds its lower bound up.
-        search.first_alone = True
-        if cover.items.helper.any():  # these slow a second solve more than a row that holds it
-            search.largest = 0
-    else:
-        search.best = rounded_start(part, clock)
-    search.run()
-    part.raise_bound(search.bound)
-    if search.proven and search.best is not None:
-        part.prove(search.best)
-    else:
-        part.offer(search.best)
 
 
 @dataclass
@@ -96,7 +58,7 @@ class StepSearch:
         scores = self.program.scores
         if self.clock.solver:
             self.largest = min(self.largest, _LARGEST_FOR_OTHERS)
-        if self.first_alone:
+        if self.first_alone and self.program.width <= _MOST_TO_LOOK_AHEAD:
             self._look_ahead()
         settled = None  # an objective that the solutions which are best so far all minimise
         while self._done < len(scores):
