@@ -146,9 +146,9 @@ def _departure(lock: Lock, scenario: Scenario, plan: Earlier) -> tuple[Diagnosti
         parts = " and ".join(f"{verb} {some(ids)}" for verb, ids in changes.items() if ids)
         return (replace(_stale(lock, f"this plan {parts}", buses), severity="warning"),)
     if moved := found.moved:
-        message = (
-            "the locked sites are still best, but the phase of "
-            f"{plural(len(moved), 'PMU')} changed: {some(moved)}"
-        )
+        what = f"the phase of {plural(len(moved), 'PMU')} changed"
+        if not any(map(plan.phases.get, moved)):
+            what = f"the work at {plural(len(moved), 'site')} is now done"
+        message = f"the locked sites are still best, but {what}: {some(moved)}"
         return (warning("lock-phases", message, _RELOCK, Place(lock.label), moved),)
     return ()

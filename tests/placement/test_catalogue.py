@@ -151,6 +151,29 @@ def test_a_lock_keeps_its_models_when_twins_are_added(cli, write, seed):
     assert pickle.loads(pickle.dumps(pmuplan.plan(pmuplan.load(path)))).status == "optimal"
 
 
+@seeds(40)
+@pytest.mark.parametrize("file", ["p.csv", "p.xlsx"])
+def test_a_built_plan_is_next_years_fleet_with_every_model_and_wire(cli, write, seed, file):
+    def devices_in(document):
+        """The sheets give a site's feeders in all, and not by device."""
+        return {
+            (site["bus"], pmu["name"]): (
+                pmu["model"],
+                sorted(map(str, pmu["wires"])),
+                sum(one["feeders"] for one in site["devices"]),
+            )
+            for site in document["pmus"]
+            for pmu in site["devices"]
+        }
+
+    scenario = solvable_market(seed)[0].scenario()
+    plan = cli.json("run", write(scenario), "-o", file)
+    scenario["sites"]["existing"] = file if plan["pmus"] else []
+    later = cli.json("run", write(scenario | {"budget": 0 if scenario["budget"] else None}))
+    assert later["summary"]["cost"] == 0
+    assert devices_in(later) == devices_in(plan)
+
+
 @pytest.mark.parametrize(
     ("devices", "relays", "fault"),
     [

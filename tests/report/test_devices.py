@@ -1,6 +1,7 @@
 """What procurement and telecoms get from a plan with a catalogue."""
 
 import struct
+from binascii import crc_hqx
 from decimal import Decimal
 
 import pytest
@@ -8,6 +9,7 @@ from support import ROOT, SCENARIOS
 
 import pmuplan
 from pmuplan.report.views.materials import materials_sheets
+from pmuplan.scenario.model.telemetry import Telemetry
 
 STAR = {
     "version": 1,
@@ -48,6 +50,20 @@ def test_the_sheet_adds_up_to_each_phase():
 def frame_bytes(phasors):
     """SYNC, FRAMESIZE, IDCODE, SOC, FRACSEC, STAT, the phasors, FREQ, DFREQ and CHK."""
     return struct.calcsize(">HHHIIH" + "ff" * phasors + "ffH")
+
+
+def test_the_frame_is_the_standards_example_in_floats():
+    """The example of IEEE C37.118.2, Annex D, has whole numbers for its phasors and frequency."""
+    example = bytes.fromhex(
+        "aa0100341e3644853600000041b10000392b0000e36ace7ce36a31830444000009c4000042c80000447a0000"
+        "461c40003c12d43f"
+    )
+    head, readings, others, tail = ">HHHIIH", "hh" * 4 + "hh", "fffH", "H"
+    fields = struct.unpack(head + readings + others + tail, example)
+    assert fields[:3] == (0xAA01, len(example), 7734)
+    assert fields[-5:] == (100, 1000, 10000, 0x3C12, crc_hqx(example[:-2], 0xFFFF))
+    in_floats = struct.calcsize(head + readings.replace("h", "f") + tail)
+    assert Telemetry(Decimal(30)).frame_bytes(currents=3) == frame_bytes(4) == in_floats
 
 
 def test_each_pmu_sends_its_own_frame(cli, write):

@@ -92,9 +92,14 @@ def accuracy_change(old: Simulation, new: Simulation) -> Iterator[Block]:
         return
     bar = new.scenario.error_limit or old.scenario.error_limit or USABLE_ERROR
     before, after = (dict(_figures(side, bar)) for side in (old, new))
-    parts = [f"{name} {before[name]} → {after[name]}" for name in before if name in after]
-    if parts := parts or [f"{name} {value}" for name, value in after.items()]:
-        yield Paragraph(f"Accuracy: {'; '.join(parts)}.")
+    parts = [
+        f"{name} {before[name]} → {value}"
+        if before.get(name, value) != value
+        else f"{name} {value}"
+        for name, value in after.items()
+    ]
+    if parts:
+        yield Paragraph(f"Accuracy{' is unchanged' * (before == after)}: {'; '.join(parts)}.")
 
 
 def _figures(simulation: Simulation, bar: float) -> Iterator[tuple[str, str]]:

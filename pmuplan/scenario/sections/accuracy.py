@@ -48,7 +48,7 @@ def check(scenario: Scenario, loading: Loading) -> None:
         pairs = grid.pairs[grid.count_by_pair(unknown) > 0]
         loading.problems.error(
             "unknown-impedance",
-            f"`accuracy` needs impedances, and the grid gives none for "
+            f"`accuracy` needs impedances, and the grid lacks `r` or `x` for "
             f"{plural(int(unknown.sum()), 'circuit')}: "
             + some(["–".join(grid.ids_of(ends)) for ends in pairs]),
             "give each its `r` and `x`, per unit on 100 MVA, or remove `accuracy`",
