@@ -1,11 +1,12 @@
 import json
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 from jsonschema import Draft202012Validator
-from typer.testing import CliRunner
+from typer import testing
 
 from pmuplan.cli import app
 from pmuplan.scenario.syntax.schema import load_schema
@@ -13,6 +14,8 @@ from pmuplan.scenario.syntax.schema import load_schema
 pytest.register_assert_rewrite("checks", "review_checks")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# The runner would build every command anew for each of thousands of calls.
+testing._get_command = cache(testing._get_command)
 
 
 def pytest_itemcollected(item):
@@ -34,7 +37,7 @@ class Result:
 
 class Cli:
     def __call__(self, *arguments):
-        done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        done = testing.CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
         return Result(done.exit_code, done.stdout, done.stderr)
 
     def json(self, command, *arguments, code=0):

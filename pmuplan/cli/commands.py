@@ -1,7 +1,5 @@
 """The commands and their help. The work is in `actions`, imported late so that --help is quick."""
 
-from __future__ import annotations
-
 from functools import partial
 from pathlib import Path
 from typing import Annotated

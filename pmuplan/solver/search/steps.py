@@ -25,11 +25,10 @@ _STRICT = {"mip_feasibility_tolerance": 1e-9}
 # margin for rounding.
 _WHOLE_GAP, _LARGEST_FOR_GAP = {"mip_abs_gap": 0.85}, 10**4
 # One unit of an earlier step seldom buys more of a later one than this many items give.
-_OUTWEIGHED = (8,)
-# A count leaves a gap of up to one unit, which its multiplier magnifies, so small ones go first.
-_FEW_OUTWEIGHED = (2, 4, 8)
-# In a larger program, looking ahead may take all the time, and it gives the count no bound.
-_MOST_TO_LOOK_AHEAD = 8000
+_ITEMS_OUTWEIGHED = 8
+# Looking ahead is quick only with a small multiplier, in a program of moderate size, and without
+# helpers or branching. It gives the count no bound, so it must not take all the time.
+_FEW_OUTWEIGHED, _MOST_TO_LOOK_AHEAD, _ROOT_ONLY = 2, 8000, {"mip_max_nodes": 1}
 _LARGEST_FOR_OTHERS = 10**5
 
 
@@ -48,7 +47,7 @@ class StepSearch:
     finished: bool = False
     claimed: bool = False  # some step is optimal only by the word of a named solver
     _done: int = 0
-    _optima: dict[bytes, Flags | None] = field(default_factory=dict)  # by combined objective
+    _ahead: tuple[Ints, Flags] | None = None  # the objective of a look ahead, and its optimum
 
     @property
     def proven(self) -> bool:
@@ -58,7 +57,7 @@ class StepSearch:
         scores = self.program.scores
         if self.clock.solver:
             self.largest = min(self.largest, _LARGEST_FOR_OTHERS)
-        if self.first_alone and self.program.width <= _MOST_TO_LOOK_AHEAD:
+        if self.first_alone:
             self._look_ahead()
         settled = None  # an objective that the solutions which are best so far all minimise
         while self._done < len(scores):
@@ -89,42 +88,48 @@ class StepSearch:
         The largest multiplier that fits would magnify HiGHS's rounding, and so spoil the proof.
         """
         assert self.best is not None
-        for combined in self._combinations(settled, objective):
-            if (chosen := self._optimum(combined)) is None:
-                break
-            if self._earlier_steps(chosen) == self._earlier_steps(self.best):
-                self.best = chosen
-                return combined
-        return None
+        if self.first_alone:  # here a multiplier would magnify the gap that rounding closed
+            tried, self._ahead = self._ahead, None
+        else:
+            tried = self._combine(settled, objective, _ITEMS_OUTWEIGHED, self.options)
+        if tried is None or self._earlier_steps(tried[1]) != self._earlier_steps(self.best):
+            return None
+        combined, self.best = tried
+        return combined
 
     def _look_ahead(self) -> None:
-        """The first combination mostly gives the least count, which is then soon proven."""
+        """Mostly finds the least count, which is then soon proven, and the next steps with it."""
         scores = self.program.scores
         first = Merge(scores, largest=0)
         later = Merge(scores[first.depth[0] :], largest=self.largest).objective
-        for combined in self._combinations(first.objective, later)[: int(later.any())]:
-            self.best = self._optimum(combined)
+        is_quick = self.program.width <= _MOST_TO_LOOK_AHEAD and not self.program.fractional.any()
+        if later.any() and is_quick:
+            options = self.options | _ROOT_ONLY
+            self._ahead = self._combine(first.objective, later, _FEW_OUTWEIGHED, options)
 
-    def _combinations(self, settled: Ints, objective: Ints) -> list[Ints]:
+    def _combine(
+        self, settled: Ints, objective: Ints, outweighed: int, options: dict[str, Any]
+    ) -> tuple[Ints, Flags] | None:
+        """Both as one objective, and its optimum if that is proven."""
         size = abs(settled)
-        most = min(self.largest // max(int(size.max()), 1), LARGEST_SUM // max(int(size.sum()), 1))
-        if most < 2 or self.program.limits:
-            return []
-        outweighed = _FEW_OUTWEIGHED if self.first_alone else _OUTWEIGHED
-        weights = {min(items * int(abs(objective).max()), most) for items in outweighed}
-        return [settled * weight + objective for weight in sorted(weights)]
-
-    def _optimum(self, combined: Ints) -> Flags | None:
-        if (key := combined.tobytes()) not in self._optima:
-            chosen, run = self._solve(combined, None)
-            is_optimal = chosen is not None and _is_exact(combined, chosen, run)
-            self._optima[key] = chosen if is_optimal else None
-        return self._optima[key]
+        weight = min(
+            outweighed * int(abs(objective).max()),
+            self.largest // max(int(size.max()), 1),
+            LARGEST_SUM // max(int(size.sum()), 1),
+        )
+        if weight < 2 or self.program.limits:
+            return None
+        combined = settled * weight + objective
+        chosen, run = self._solve(combined, None, options)
+        self.best = chosen if self.best is None else self.best
+        return (
+            None if chosen is None or not _is_exact(combined, chosen, run) else (combined, chosen)
+        )
 
     def _minimise_within_earlier_steps(self, merge: Merge) -> str:
         if self.best is not None:
             self.program = self.program.holding(slice(self._done), self.best)
-        chosen, run = self._solve(merge.objective, merge)
+        chosen, run = self._solve(merge.objective, merge, self.options)
         if chosen is None and run.finished and not run.claimed:
             raise solver_failure("solver-failed", "the solver found no answer, though one exists")
         if chosen is not None and (
@@ -135,7 +140,9 @@ class StepSearch:
             return "stopped"
         return "proven" if _is_exact(merge.objective, self.best, run) else "inexact"
 
-    def _solve(self, objective: Ints, merge: Merge | None) -> tuple[Flags | None, Run]:
+    def _solve(
+        self, objective: Ints, merge: Merge | None, options: dict[str, Any]
+    ) -> tuple[Flags | None, Run]:
         """Solves, and rules out each solution that passes a limit once it is rounded."""
 
         def report(run: Run) -> Flags | None:
@@ -147,7 +154,7 @@ class StepSearch:
                 self.watch(chosen, self.bound)
             return chosen
 
-        options = self.options | (_WHOLE_GAP if abs(objective).max() <= _LARGEST_FOR_GAP else {})
+        options = options | (_WHOLE_GAP if abs(objective).max() <= _LARGEST_FOR_GAP else {})
         while True:
             run = solve_program(self.program, objective, self.clock, options, self.best, report)
             chosen = report(run)

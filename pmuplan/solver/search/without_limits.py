@@ -40,8 +40,6 @@ def search_without_limits(part: Part, clock: Clock, start: Flags | None = None) 
     elif counts_items(part.program.scores):
         # Where capacities are counted, only a solve of that step alone rounds its lower bound up.
         search.first_alone = True
-        if cover.items.helper.any():  # these slow a second solve more than a row that holds it
-            search.largest = 0
     else:
         search.best = _rounded_start(part, clock)
     search.run()
