@@ -175,16 +175,14 @@ class Sites:
         unheld = (self.new_currents(placement) - self.spare).clip(min=0)
         is_bare = placement.sites & ~self.existing & (placement.relays_at == 0)
         model, channels = self._largest
-        devices = np.zeros_like(self.capacities)
-        devices[np.arange(len(model)), model] = np.maximum(-(-unheld // channels), is_bare)
-        return devices
+        return model * np.maximum(-(-unheld // channels), is_bare)[:, None]
 
     @cached_property
-    def _largest(self) -> tuple[Ints, Ints]:
-        """By bus, the model with most channels, and their number. One on offer comes first."""
+    def _largest(self) -> tuple[Flags, Ints]:
+        """Bus by model, the one with most channels, and their number. One on offer comes first."""
         channels = np.array([max(model.capacity, 1) for model in self.catalogue])
         model = np.where(self.takes_device, self.capacities.argmax(axis=1), channels.argmax())
-        return model, channels[model]
+        return model[:, None] == np.arange(len(channels)), channels[model]
 
     def new_models(self, placement: Placement) -> Ints:
         """Bus by model: all new PMUs, relays too."""

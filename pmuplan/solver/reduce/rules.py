@@ -41,8 +41,9 @@ class Decided:
     unless: Ints | None = None
 
     def applied_to(self, chosen: Ints) -> Ints:
-        unless = self.unless
-        return np.append(chosen, self.ids if unless is None else self.ids[~np.isin(unless, chosen)])
+        if self.unless is None:
+            return np.append(chosen, self.ids)
+        return np.append(chosen, self.ids[~np.isin(self.unless, chosen, kind="table")])
 
 
 Decision = Decided | OneEach | Along | Filled
