@@ -35,5 +35,5 @@ def hard_cases(folder):
     alike = Path(folder) / "alike.yaml"
     alike.write_text(json.dumps(ALIKE))
     row("2 buses, 1,000 measured circuits, 1 channel", alike, 5)
-    for seconds in (5, 20) if LONG.exists() else ():
+    for seconds in (5, 15, 60) if LONG.exists() else ():
         row("15,000 buses in a chain: 3 channels, a fleet, joint equations", LONG, seconds)

@@ -122,9 +122,9 @@ class StepSearch:
         combined = settled * weight + objective
         chosen, run = self._solve(combined, None, options)
         self.best = chosen if self.best is None else self.best
-        return (
-            None if chosen is None or not _is_exact(combined, chosen, run) else (combined, chosen)
-        )
+        if chosen is None or not _is_exact(combined, chosen, run):
+            return None
+        return combined, chosen
 
     def _minimise_within_earlier_steps(self, merge: Merge) -> str:
         if self.best is not None:

@@ -61,7 +61,6 @@ def _rounded_start(part: Part, clock: Clock) -> Flags | None:
     rest = part.subproblem.fixing(~is_open & (values > 0.5), ~is_open & (values < 0.5))
     if not 0 < rest.program.width < program.width / 2:
         return None
-    found = solve_program(
-        rest.program, Merge(rest.program.scores).objective, clock, _ROUNDING
-    ).values
+    objective = Merge(rest.program.scores).objective
+    found = solve_program(rest.program, objective, clock, _ROUNDING).values
     return None if found is None else rest.completed(found > 0.5)
