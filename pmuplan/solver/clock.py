@@ -54,8 +54,8 @@ class Clock:
         return replace(self, deadline=min(self.deadline, self.now() + seconds))
 
     def overtime(self, seconds: float) -> Clock:
-        """So much past the limit, or past Ctrl-C, for work that a good answer needs."""
-        deadline = (self.now() if self.interrupted.is_set() else self.deadline) + seconds
+        """So much more than is left, even after Ctrl-C or a solve that overran the limit."""
+        deadline = self.seconds_left + self.now() + seconds
         return replace(self, deadline=deadline, interrupted=threading.Event())
 
     def tell(self, progress: Callable[[], Any]) -> None:

@@ -100,6 +100,18 @@ def _with_rewards(cover: Cover, chosen: Flags) -> Flags:
     return chosen
 
 
+def spread_helpers(cover: Cover) -> Flags:
+    """As many helpers as it soon finds of which no two share a row or a condition."""
+    matrix, tie = (cover.rows & cover.conditions).matrix, _scatter(len(cover.items))
+    rows, items, chosen = row_of_entries(matrix), matrix.indices, np.zeros(len(tie), dtype=bool)
+    is_open = cover.items.helper[items]
+    while is_open.any():
+        chosen |= _local_best(rows[is_open], items[is_open], tie, matrix.shape[0])
+        is_taken = flags_at(rows[chosen[items]], matrix.shape[0])
+        is_open &= ~flags_at(items[is_taken[rows]], len(tie))[items]
+    return chosen
+
+
 def without_spares(cover: Cover, chosen: Flags) -> Flags:
     """Drop, dearest first, each item that no row needs."""
     binding = cover.binding

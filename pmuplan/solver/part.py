@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 
 from pmuplan.arrays import Flags, Floats
-from pmuplan.solver.greedy import quick_cover
+from pmuplan.solver.greedy import quick_cover, spread_helpers
 from pmuplan.solver.problem.cover import Answer, Cover, Score
 from pmuplan.solver.problem.program import IntegerProgram, with_groups
 from pmuplan.solver.problem.subproblem import Subproblem
@@ -45,12 +45,12 @@ class Part:
 
     def _greedy(self) -> Flags:
         """Helpers are rounded first, so that their rows count too."""
-        helper = self.cover.items.helper
-        if self.values is None or not helper.any():
-            return quick_cover(self.cover, self.values)
-        chosen = helper & (self.values > 0.501)
-        rest = self.cover.after_choosing(chosen, helper)
-        chosen[~helper] = quick_cover(rest, self.values[~helper])
+        cover, values, helper = self.cover, self.values, self.cover.items.helper
+        if not helper.any():
+            return quick_cover(cover, values)
+        chosen = spread_helpers(cover) if values is None else helper & (values > 0.501)
+        rest = cover.after_choosing(chosen, helper)
+        chosen[~helper] = quick_cover(rest, None if values is None else values[~helper])
         return chosen
 
     def answer(self) -> Answer:
@@ -65,12 +65,10 @@ class Part:
             return
         items, program = self.cover.items, self.program
         solution = with_groups(items, solution[: len(items)])
-        # With nothing to round, a greedy incumbent ignores the rows with helpers, and is too good.
-        is_greedy_too_good = self.start is None and self.values is None and items.helper.any()
         with self._lock:
             if self.proven or not program.allows(solution):
                 return
-            if is_greedy_too_good or program.score(solution) <= program.score(self.incumbent):
+            if program.score(solution) <= program.score(self.incumbent):
                 self._incumbent = solution
 
     def raise_bound(self, bound: Score) -> None:

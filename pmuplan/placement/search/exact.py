@@ -26,7 +26,8 @@ from pmuplan.solver import Answer, Clock, Cover, Score, solve
 
 # The rest of the time is left for repairing the last placement.
 _SEARCH_SHARE = 0.9
-_REPAIR_OVERTIME_SECONDS = 0.5
+# About what it takes to find all the rows that a placement breaks, without which repair is poor.
+_OVERTIME_SECONDS, _OVERTIME_PER_VARIABLE = 0.3, 1e-5
 # The start needs no proof, so it gets about as long as a good answer of its size takes.
 _START_SHARE, _START_SECONDS, _START_SECONDS_PER_VARIABLE = 0.1, 0.5, 1e-4
 # How many circuits away from a broken row the variables are chosen afresh.
@@ -80,8 +81,8 @@ class _Search:
                 break
         proven = self._is_exact and self._is_at_bound(len(program.sunk))
         if start is not None and not proven:
-            overtime = self._whole_clock.overtime(_REPAIR_OVERTIME_SECONDS)
-            repair(rounds, start, self._attempts, overtime)
+            seconds = _OVERTIME_SECONDS + _OVERTIME_PER_VARIABLE * len(goal.variables)
+            repair(rounds, start, self._attempts, self._whole_clock.overtime(seconds))
         assert rounds.incumbent
         return replace(rounds.incumbent, bound=self._bound, proven=proven)
 
