@@ -98,6 +98,7 @@ def test_ci_runs_the_readme_test_command():
 
 
 @pytest.mark.parametrize("scenario", sorted(SCENARIOS.glob("*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_each_example_scenario_is_proven(cli, scenario):
     plan = cli.json("run", scenario)
     assert (plan["status"], plan["summary"]["requirements_met"]) == ("optimal", True)

@@ -11,6 +11,7 @@ BUSES = 90
 
 
 @pytest.mark.parametrize("seed", range(12 * SEED_FACTOR))
+@pytest.mark.slow
 def test_every_step_matches(write, seed):
     rng = np.random.default_rng(seed)
     lines = [

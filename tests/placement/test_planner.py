@@ -68,7 +68,7 @@ def test_with_no_time_the_plan_is_verified_and_its_bound_true(cli, write, sectio
 
 @pytest.mark.parametrize("forbidden", [[], [{"tag": "zero-injection"}]])
 def test_the_last_resort_of_a_repair_is_valid(write, monkeypatch, forbidden):
-    monkeypatch.setattr("pmuplan.placement.search.exact._REPAIR_OVERTIME_SECONDS", 0)
+    monkeypatch.setattr("pmuplan.solver.Clock.overtime", lambda clock, _: clock)
     scenario = write(
         on_case("ieee118", "line-n-1", inference=ZERO_INJECTION, sites={"forbidden": forbidden})
     )

@@ -74,6 +74,7 @@ def check_against_the_plain_program(world, plans):
 
 
 @seeds(3)
+@pytest.mark.slow
 def test_medium_grids_stopped(seed):
     world = feasible_world(seed, "medium")
     check_against_the_plain_program(world, stopped_plans(world, 6, seed))

@@ -244,6 +244,7 @@ def cut_down(path, keep):
 
 @pytest.mark.parametrize("name", ["built.csv", "built.xlsx"])
 @pytest.mark.parametrize(("channels", "first"), [(None, 3), (1, 9), (3, 2), (3, 6)])
+@pytest.mark.slow
 def test_with_the_first_phase_built_the_rest_costs_what_it_did(cli, write, name, channels, first):
     odd = ["=a", "-1", 'b; "c"', "1.10", "007"]
     lines = [[bus, 14] for bus in odd for _ in range(2)]

@@ -32,6 +32,7 @@ def test_a_cover_gets_its_optimum(seed, make_cover):
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.slow
 def test_a_cover_gets_its_optimum_within_limits(seed):
     cover, limits, start, answers = limited_cover(seed)
     check_answers(cover, answers, limits, start)

@@ -120,6 +120,7 @@ def test_a_fault_is_reported_at_its_line(cli, write, name, old, new, code):
 
 
 @pytest.mark.parametrize("name", TEXT_FILES[:-1])
+@pytest.mark.slow
 def test_a_file_cut_anywhere_is_refused_or_whole_or_doubted(write, name):
     text = sample(name)
     refused = 0
