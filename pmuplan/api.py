@@ -65,7 +65,7 @@ def load(source: Source | None = None, *, path: Source | None = None) -> Scenari
 
 
 def validate(source: Source | Scenario) -> Validation:
-    """Every problem that shows without solving. They are given back, and not raised."""
+    """Every problem that shows without planning. They are given back, and not raised."""
     return validate_scenario(lambda: source if isinstance(source, Scenario) else load(source))
 
 

@@ -1,4 +1,4 @@
-"""Every problem of a scenario that can be found without solving it."""
+"""Every problem of a scenario that can be found without planning it."""
 
 from __future__ import annotations
 
