@@ -53,7 +53,7 @@ def frame_bytes(phasors):
 
 
 def test_the_frame_is_the_standards_example_in_floats():
-    """The example of IEEE C37.118.2, Annex D, has whole numbers for its phasors and frequency."""
+    """The example frame of IEEE C37.118.2, as public implementations quote it, is in integers."""
     example = bytes.fromhex(
         "aa0100341e3644853600000041b10000392b0000e36ace7ce36a31830444000009c4000042c80000447a0000"
         "461c40003c12d43f"
