@@ -184,17 +184,27 @@ class Market:
     def required(self):
         return {bus for bus, rule in self.rules.items() if rule == "required"} - set(self.existing)
 
+    @cached_property
+    def measured_ends(self):
+        """The circuits that one end of a pair must wire count together, and once."""
+        ends = {}
+        for bus, circuit in self.measured:
+            ends.setdefault((bus, self.far(bus, circuit)), set()).add(circuit)
+        return ends
+
     def coverage(self, placement):
         wiring, reached = dict(site[:2] for site in placement), self.reached(placement)
         first = len(self.required & wiring.keys())
-        first += sum(circuit in wiring.get(bus, ()) for bus, circuit in self.measured)
+        first += sum(
+            circuits <= wiring.get(bus, set()) for (bus, _), circuits in self.measured_ends.items()
+        )
         have = [min(reached[bus], level) for bus, level in self.levels.items()]
         return first, *(sum(level >= least for level in have) for least in (1, 2, 3))
 
     @cached_property
     def all_met(self):
         needs = (sum(level >= least for level in self.levels.values()) for least in (1, 2, 3))
-        return len(self.required) + len(self.measured), *needs
+        return len(self.required) + len(self.measured_ends), *needs
 
     def merit(self, placement):
         """Discouraged PMUs, cost, measurements and PMUs, of which the lowest is best."""
