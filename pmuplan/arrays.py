@@ -64,7 +64,7 @@ def flags_at(indices: Ints | list[int], size: int) -> Flags:
 
 
 def distinct_rows(table: Ints) -> tuple[Ints, Ints]:
-    """Each row once, and for each row which it is. `np.unique` takes ten times as long."""
+    """Each row once, and for each row which it is. `np.unique` is slower at this."""
     order = np.lexsort(table.T)
     is_first = np.append(True, np.diff(table[order], axis=0).any(axis=1))
     which = np.empty(len(table), dtype=np.int64)

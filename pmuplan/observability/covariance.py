@@ -44,7 +44,7 @@ class Covariance:
             with suppress(RuntimeError):  # exactly singular
                 # A grid has too few dense blocks for SuperLU's supernodes to pay.
                 self._factors = splu(system, relax=1, panel_size=1)
-                self._noises = sparse.hstack([readings.T, sparse.diags_array(np.sqrt(faint))])
+                self._readings, self._faint = readings, faint
                 return
         raise solver_failure("verification-failed", "the buses' errors could not be computed")
 
@@ -58,10 +58,11 @@ class Covariance:
 
         One is below a twenty-fifth of the true variance with a chance under 1e-16.
         """
-        shape = self._noises.shape[1], _SAMPLES, 2
+        sources = sparse.hstack([self._readings.T, sparse.diags_array(np.sqrt(self._faint))])
+        shape = sources.shape[1], _SAMPLES, 2
         noise = np.random.default_rng(0).normal(scale=0.5**0.5, size=shape) @ [1, 1j]
         right = np.zeros((self._factors.shape[0], _SAMPLES), dtype=complex)
-        right[: self._size] = self._noises @ noise
+        right[: self._size] = sources @ noise
         variances: Floats = (abs(self._factors.solve(right)[: self._size]) ** 2).mean(axis=1)
         return variances
 

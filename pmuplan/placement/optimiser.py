@@ -9,7 +9,7 @@ from decimal import Decimal
 from pmuplan.arrays import Flags, flags_at
 from pmuplan.placement.check.verification import Check, failed_check
 from pmuplan.placement.earlier import Earlier
-from pmuplan.placement.feasibility import fullest, out_of_reach
+from pmuplan.placement.feasibility import fullest
 from pmuplan.placement.formulation.objective import placement_objective
 from pmuplan.placement.formulation.variables import Variables
 from pmuplan.placement.requirements import AllRequirements
@@ -40,7 +40,8 @@ class Optimiser:
     def is_feasible(self) -> bool:
         budget = self.scenario.strategy.budget
         if budget is None:
-            return not out_of_reach(self.requirements)
+            is_attainable, sites = self.requirements.attainable.all(), self.scenario.sites
+            return bool(is_attainable and not sites.overfull(fullest(self.requirements)).any())
         variables = self.objective.variables
         return (
             self.scenario.prices.cost(variables.placement(variables.equipped(self._built)))

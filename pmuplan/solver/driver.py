@@ -64,18 +64,18 @@ def solve(
 
     with workers(clock) as pool:
         if limits:
+            optima = None  # a fingerprint says nothing of limits
             parts = [Part(cover, program_of(cover, limits), bound, start=start)]
         elif len(reduction.rest.items):
             settled, parts = pool.submit(settle, split(reduction.rest), clock, rough).result()
-        known = {} if optima is None or limits else optima
-        for part in parts if known else ():
-            if part.cover.fingerprint in known:
-                part.prove(known[part.cover.fingerprint])
+        for part in parts:
+            if optima and part.cover.fingerprint in optima:
+                part.prove(optima[part.cover.fingerprint])
         if not rough:
             unproved = [part for part in parts if not part.proven]
             _search_all(unproved, pool, clock, lambda: watch(incumbent) if watch else None)
-    if known is optima:
-        known |= {part.cover.fingerprint: part.incumbent for part in parts if part.proven}
+    if optima is not None:
+        optima |= {part.cover.fingerprint: part.incumbent for part in parts if part.proven}
     return replace(incumbent(), meshed=any(map(suits_cores, parts)))
 
 

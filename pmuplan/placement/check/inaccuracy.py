@@ -20,7 +20,7 @@ def inaccurate_inference(simulation: Simulation) -> Iterator[Diagnostic]:
     for there, buses in simulation.in_each_state():
         if (inferred := asked & buses & there.observed & (there.sightings == 0)).any():
             # Where an impedance is unknown, so is the error of what is inferred across it.
-            inferred &= there.estimate.may_exceed(float(USABLE_ERROR))
+            inferred &= there.estimate.may_exceed(USABLE_ERROR)
             errors = np.maximum(errors, there.estimate.errors(inferred))
     worst_first = np.argsort(-errors, kind="stable")[: (errors > USABLE_ERROR).sum()].tolist()
     if not worst_first:

@@ -35,8 +35,8 @@ class Matchings:
     ) -> None:
         equations, at_most = simulator.equations, simulator.at_most
         assert equations
-        self._equations, self._observed = equations, observed
-        self._sightings = Sightings(variables, simulator.topology.circuits)
+        self._variables, self._equations, self._observed = variables, equations, observed
+        self._views = normal(Sightings(variables, simulator.topology.circuits))[0]
         if equations.together:
             self._useless = flags_at(list(at_most.skipped), len(equations.members))
         else:  # an equation is then of no use if one of its buses can never be observed
@@ -50,14 +50,14 @@ class Matchings:
         """`needs` is each bus's first need."""
         buses, settled = np.flatnonzero(self._matched), self._add(self._equations.inferable)
         served = np.where(self._observed, needs, NO_NEED)
-        self._ask(normal(self._sightings)[0][buses], settled[buses], served[buses])
+        self._ask(self._views[buses], settled[buses], served[buses])
 
     def add_for_outages(self, bus: int, need: int) -> None:
         """To outlast the loss of a circuit, a bus needs another wire or an equation to spare.
 
         One spare equation may serve several buses and outages, so each has a matching of its own.
         """
-        variables, membership = self._sightings.variables, self._equations.membership
+        variables, membership = self._variables, self._equations.membership
         grid, near = variables.grid, flags_at([bus], len(self._matched))
         while near.sum() < _BUSES_AROUND:
             wider = (membership @ near > 0) @ membership > 0
@@ -69,7 +69,7 @@ class Matchings:
         # The end of a spur is seldom the site that sees the bus.
         neighbours = around.indices[(around.data == 1) & (grid.degree[around.indices] > 1)]
         for far in neighbours[:_MOST_OUTAGES].tolist():
-            views = normal(self._sightings)[0][buses]
+            views = self._views[buses]
             is_lost = (buses[row_of_entries(views)] == bus) & (variables.bus[views.indices] == far)
             views.data[is_lost] = 0
             views.eliminate_zeros()
@@ -86,7 +86,7 @@ class Matchings:
             if (at, equations.centre_of(number)) != lost
         ]
         equation, bus = np.array(members, dtype=np.int64).reshape(-1, 2).T
-        first = len(self._sightings.variables) + len(before.names)
+        first = len(self._variables) + len(before.names)
         settles, width = first + np.arange(len(bus)), first + len(bus)
 
         # An equation settles one bus at most.

@@ -19,8 +19,6 @@ _LEAST_DEPTH = 1e-3
 def capacity_cuts(rows: Inequalities, values: Floats) -> Inequalities:
     """Those that these values break: at most one for each row and size of subset."""
     is_open = are_capacities(rows) & (rows.sums(rows.matrix.data > 1) > 0)
-    if not is_open.any():
-        return Inequalities.none(len(values))
     is_open &= rows.holding(abs(values - values.round()) > _LEAST_DEPTH)
     needs = set(zip(*(side.tolist() for side in implications(rows)), strict=True))
     value, entries, least = values.tolist(), [], list[int]()

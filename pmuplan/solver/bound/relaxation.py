@@ -71,7 +71,8 @@ def relax(
     run = solve_program(plain, objective, clock, {"presolve": "off"}, relaxed=True)
     local = program.rows
     whole = local.only(~local.holding(program.fractional))
-    progress = _LEAST_WITH_CAPACITIES if are_capacities(whole).any() else _LEAST_PROGRESS
+    has_capacities = are_capacities(whole).any()
+    progress = _LEAST_WITH_CAPACITIES if has_capacities else _LEAST_PROGRESS
     found = None
     bounds: list[float] = []
     while run.duals is not None and run.values is not None and run.resume:
@@ -81,7 +82,9 @@ def relax(
         is_done = len(bounds) > rounds or found.bound > enough or _tails_off(bounds, progress)
         if is_done or clock.is_up:
             break
-        cuts = capacity_cuts(whole, run.values) & parity_cuts(local, run.values, program.fractional)
+        cuts = parity_cuts(local, run.values, program.fractional)
+        if has_capacities:
+            cuts = capacity_cuts(whole, run.values) & cuts
         if not len(cuts):
             break
         rows, local, run = rows & cuts, local & cuts, run.resume(cuts)

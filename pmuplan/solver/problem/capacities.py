@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,10 @@ class Capacity(NamedTuple):
     steps: dict[int, int]  # in the order of the items
     free: int
 
+    def is_ladder(self, needs: dict[int, int]) -> bool:
+        """Whether each step is chosen only with the one before."""
+        return all(needs.get(upper) == lower for lower, upper in pairwise(self.steps))
+
 
 def implications(rows: Inequalities) -> tuple[Ints, Ints]:
     """Each item that is chosen only with another, and that other."""
@@ -25,6 +30,11 @@ def implications(rows: Inequalities) -> tuple[Ints, Ints]:
     is_pair = (np.diff(rows.matrix.indptr) == 2) & (rows.sums(entries) == 0) & (rows.least == 0)
     pairs = rows.matrix[is_pair & (rows.sums(entries < 0) == 1)]
     return pairs.indices[pairs.data < 0], pairs.indices[pairs.data > 0]
+
+
+def needs_of(rows: Inequalities) -> dict[int, int]:
+    """`implications` by item. Of several others that an item needs, it has the last."""
+    return dict(zip(*(side.tolist() for side in implications(rows)), strict=True))
 
 
 def are_capacities(rows: Inequalities) -> Flags:

@@ -7,12 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
 from pmuplan.arrays import Flags, Ints, flags_at, lists_of, matrix_of, row_of_entries
-from pmuplan.solver.problem.capacities import are_capacities, capacities, implications
+from pmuplan.solver.problem.capacities import are_capacities, capacities, implications, needs_of
 from pmuplan.solver.problem.cover import NO_GROUP, Cover, Inequalities
 from pmuplan.solver.problem.merge import LARGEST_COEFFICIENT
 
@@ -105,11 +104,11 @@ def outdone_by_a_taker(cover: Cover) -> Flags:
 def _takers(cover: Cover) -> Iterator[tuple[int, int | None, list[int]]]:
     """Each taker whose only conditions are a ladder of steps and its root, if that is open."""
     conditions, counts = cover.conditions, cover.conditions_on.tolist()
-    needs = dict(zip(*(side.tolist() for side in implications(conditions)), strict=True))
+    needs = needs_of(conditions)
     is_leaf = _are_leaves(cover).tolist()
-    for takers, sizes, _ in capacities(conditions.only(are_capacities(conditions))):
-        steps = list(sizes)
-        is_ladder = all(needs.get(b) == a and counts[b] == 1 for a, b in pairwise(steps))
+    for capacity in capacities(conditions.only(are_capacities(conditions))):
+        takers, steps = capacity.takers, list(capacity.steps)
+        is_ladder = capacity.is_ladder(needs) and all(counts[step] == 1 for step in steps[1:])
         if not (steps and is_ladder and counts[steps[0]] == 0):
             continue
         for taker in (taker for taker in takers if is_leaf[taker]):

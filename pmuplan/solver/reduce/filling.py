@@ -7,12 +7,11 @@ chooses only the wires that some row needs, and the others are added afterwards.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
 from pmuplan.arrays import Ints, flags_at
-from pmuplan.solver.problem.capacities import Capacity, are_capacities, capacities, implications
+from pmuplan.solver.problem.capacities import Capacity, are_capacities, capacities, needs_of
 from pmuplan.solver.problem.cover import NO_GROUP, Cover
 
 
@@ -33,18 +32,17 @@ class Filled:
 
 def with_capacities_filled(cover: Cover) -> tuple[Cover, Filled]:
     items, conditions = cover.items, cover.conditions
-    premises, consequences = implications(conditions)
-    needs = dict(zip(premises.tolist(), consequences.tolist(), strict=True))
+    needs = needs_of(conditions)
     rows, breaks = conditions.only(are_capacities(conditions)), cover.conditions_on.tolist()
     takes = flags_at(rows.matrix.indices[rows.matrix.data < 0], len(items)).tolist()
     is_welcome = (items.rewarding & (items.group == NO_GROUP)).tolist()
     scores, ids, filled = items.scores.T.tolist(), items.ids.tolist(), []
     shift = np.zeros_like(items.scores.T)
-    for takers, sizes, free in capacities(rows):
+    for capacity in capacities(rows):
+        takers, sizes, free = capacity
         steps, inside = list(sizes), set(takers)
         root = steps[0] if steps and not free else None
-        is_ladder = all(needs.get(upper) == lower for lower, upper in pairwise(steps))
-        is_ladder &= not any(takes[step] for step in steps)
+        is_ladder = capacity.is_ladder(needs) and not any(takes[step] for step in steps)
         # Nothing but the capacity may keep a taker out, once the takers before it are in.
         are_welcome = all(
             is_welcome[taker]
