@@ -93,7 +93,9 @@ def test_the_readme_map_is_current(cli, checkout):
 
 
 def test_ci_runs_the_readme_test_command():
-    (command,) = re.findall(r"^python3 .*pytest.*$", PAGES[0].read_text("utf-8"), re.MULTILINE)
+    (command,) = re.findall(
+        r"^python3 .*pytest -n auto$", PAGES[0].read_text("utf-8"), re.MULTILINE
+    )
     assert command in (ROOT / ".ci" / "run").read_text().splitlines()
 
 

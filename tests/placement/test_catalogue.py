@@ -79,7 +79,7 @@ def test_scarce_spare_channels_give_a_plan_just_if_there_is_one(seed, seconds):
     assert not seconds or pmuplan.curve(scenario, points=2).full_cost == least[1]
 
 
-@seeds(100)
+@seeds(150)
 @pytest.mark.parametrize("kind", [random_market, scarce_market])
 def test_the_plan_is_the_best_of_all_mixes(seed, kind):
     market, best = solvable_market(seed, kind)

@@ -131,9 +131,11 @@ def test_each_reason_is_what_undoing_the_work_loses(level, inference):
     fleet = [{"bus": bus, "measures": [other], "spare": 2} for bus, other in ((6, 2), (12, 4))]
     scenario = on_case("ieee30", level, channels=3, sites={"existing": fleet}, inference=inference)
     scenario["requirements"]["measured"] = [{"from": 4}, {"from": 10}]
+    # No tie may spare the existing site at bus 6 its visit.
+    scenario["requirements"]["measured"].append({"from": 6, "to": 8, "ends": "from"})
     plan = pmuplan.plan(pmuplan.load(scenario | {"costs": {"pmu": 9, "per_circuit": 1}}))
     scenario, reasons = plan.scenario, pmu_reasons(plan.simulation)
-    assert {5, 11} & plan.visits.keys()
+    assert {5, 11} <= plan.visits.keys()
     for site in plan.visits:
         undone = plan.placement.only(np.arange(30) != site) | scenario.sites.fleet
         left = simulate(scenario, undone)
