@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import compress, count
 
 import numpy as np
@@ -15,7 +15,6 @@ from pmuplan.diagnostics import Place, Problems, plural, quote, refuse
 from pmuplan.grid.impedances import UNKNOWN
 from pmuplan.grid.links import Links, Windings
 from pmuplan.grid.model import MAX_BUSES, MAX_CIRCUITS, MAX_KV, MAX_PARALLEL_CIRCUITS, Grid, Reading
-from pmuplan.grid.order import natural_order
 from pmuplan.grid.spellings import warn_of_spellings
 from pmuplan.grid.tagging import Injection, Tagging, look_up
 
@@ -170,9 +169,6 @@ class Draft(Tagging):
         self._warn_of_repeats(renamed, problems)
         pairs = circuits.ends
 
-        substations = buses.substations
-        if not any(substations):
-            substations = _share_substations(buses.ids, pairs[circuits.transformer], virtual)
         left_out = Counter(
             {
                 ("bus", "out of service"): int((~live).sum()),
@@ -204,11 +200,11 @@ class Draft(Tagging):
         located = np.isfinite(lat) & np.isfinite(lon) & ((lat != 0) | (lon != 0))
         located &= not ((abs(lat[located]) > 90) | (abs(lon[located]) > 180)).any()
         kv = np.array(buses.kv, dtype=float)
-        return Grid(
+        grid = Grid(
             ids=buses.ids,
             names=buses.names,
             areas=buses.areas,
-            substations=substations,
+            substations=buses.substations,
             tags=self._tags(injections, index, kept, live & ~virtual),
             kv=np.where((kv > 0) & (kv <= MAX_KV), kv, np.nan),
             lat=np.where(located, lat, np.nan),
@@ -219,6 +215,7 @@ class Draft(Tagging):
             aliases=aliases | {buses.ids[bus]: buses.ids[kept[bus]] for bus in merged},
             reading=reading,
         ).tidy(stays)
+        return grid if any(buses.substations) else _with_shared_substations(grid)
 
     def _warn_of_repeats(self, renamed: list[tuple[int, str]], problems: Problems) -> None:
         repeats = set(self.repeats)
@@ -314,15 +311,15 @@ def _merge(switched: Ints, virtual: Flags) -> Ints:
     return kept
 
 
-def _share_substations(ids: list[str], transformers: Ints, virtual: Flags) -> list[str | None]:
+def _with_shared_substations(grid: Grid) -> Grid:
     """Buses joined by transformers share a substation, named after the lowest of their ids."""
-    names: list[str | None] = [None] * len(ids)
+    transformers = grid.circuits.ends[grid.circuits.transformer]
     if not len(transformers):
-        return names
-    labels = component_labels(len(ids), transformers[:, 0], transformers[:, 1])
-    members = np.flatnonzero((np.bincount(labels)[labels] > 1) & ~virtual)
-    members = members[natural_order([ids[bus] for bus in members.tolist()])]
-    lowest: dict[int, str] = {}
-    for bus, label in zip(members.tolist(), labels[members].tolist(), strict=True):
-        names[bus] = lowest.setdefault(label, ids[bus])
-    return names
+        return grid
+    labels = component_labels(len(grid), transformers[:, 0], transformers[:, 1])
+    members = np.flatnonzero((np.bincount(labels)[labels] > 1) & grid.real)
+    lowest = np.full(len(grid), len(grid))
+    np.minimum.at(lowest, labels[members], members)
+    names = np.full(len(grid), None)
+    names[members] = np.array(grid.ids, dtype=object)[lowest[labels[members]]]
+    return replace(grid, substations=tuple(names.tolist()))

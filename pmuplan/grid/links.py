@@ -80,10 +80,10 @@ def _rounded(values: Floats) -> Floats:
 
 def _to_be_named(ends: Ints, holds_id: Flags) -> list[list[int]]:
     """The links of each pair that has several, unless numbering those in service would do."""
-    low, high = ends.min(axis=1), ends.max(axis=1)
-    keys = np.where((low >= 0) & (low != high), low * (high.max(initial=0) + 1) + high, -1)
     if not holds_id.any():
         return []
+    low, high = np.minimum(*ends.T), np.maximum(*ends.T)
+    keys = np.where((low >= 0) & (low != high), low * (high.max(initial=0) + 1) + high, -1)
     _, pair, counts = np.unique(keys, return_inverse=True, return_counts=True)
     matters = (counts > 1) & (np.bincount(pair, holds_id) > 0)
     links = np.flatnonzero(matters[pair] & (keys >= 0))

@@ -11,7 +11,7 @@ from itertools import repeat
 
 import numpy as np
 
-from pmuplan.arrays import Flags, Floats, Ints
+from pmuplan.arrays import Flags, Floats, Ints, flags_at
 from pmuplan.diagnostics import plural, some
 from pmuplan.grid.model import FICTITIOUS, GENERATOR, LOAD, ZERO_INJECTION
 
@@ -124,7 +124,7 @@ class Tagging:
         # Switched to a busbar that exists, a fictitious bus exists too.
         exists = real.copy()
         exists[marked] = False
-        for bus in np.setdiff1d(kept[marked], kept[exists]).tolist():
+        for bus in kept[marked][~flags_at(kept[exists], len(kept))[kept[marked]]].tolist():
             found[bus] |= {FICTITIOUS}
         return found
 

@@ -23,14 +23,9 @@ class Observation(ABC):
 
     def __init__(self, working: Placement, equations: Equations | None, area: Flags | None) -> None:
         self.working, self.equations, self.area = working, equations, area
-        self.grid = grid = working.grid
-
-        # A sighting is a site and a bus that it sees: its own (rule 1), or by a wire (rule 2).
-        own, ends = np.flatnonzero(self.working.sites), grid.circuits.ends
-        self._site = np.append(own, ends[self.working.wired])
-        self._seen = np.append(own, ends[:, ::-1][self.working.wired])
-
-        self.observed: Flags = flags_at(self._seen, len(grid))
+        self.grid = working.grid
+        self._is_seen = flags_at(working.sightings()[1], len(self.grid))
+        self.observed: Flags = self._is_seen.copy()
         if area is not None:
             self.observed |= ~area
         self.inferred: dict[int, int] = {}  # bus -> the equation that observes it, by rule 3 or 4
@@ -59,10 +54,9 @@ class Observation(ABC):
         """The buses that rest on joint equations alone."""
         return sorted(bus for block in self.blocks for bus in block.buses)
 
-    @cached_property
+    @property
     def seen_by(self) -> Matrix:
-        """Bus by site: who sees whom directly."""
-        return matrix_of(self._seen, self._site, (len(self.grid),) * 2).sign()
+        return self.working.seen_by
 
     @cached_property
     def sightings(self) -> Ints:
@@ -113,13 +107,20 @@ class Observation(ABC):
     @cached_property
     def _unseen(self) -> Matrix:
         """Outage by bus: those that lose every sighting."""
-        outages, size, seen = self.outages, len(self.grid), self._seen
-        circuits, total = self.working.wired.nonzero()[0], np.bincount(seen, minlength=size)
-        far_ends = seen[len(seen) - len(circuits) :]
+        outages, size = self.outages, len(self.grid)
+        (circuits, _, far), (sites, seen) = self.working.wires(), self.working.sightings()
+        # A PMU of its own outlasts any circuits, and one in another place any loss of sites.
+        place, some_place = outages.place[sites], np.zeros(size, dtype=np.int64)
+        some_place[seen] = place
+        has_two = flags_at(seen[place != some_place[seen]], size)
+        wires, alone = np.flatnonzero(~self.working.sites[far]), np.flatnonzero(~has_two[seen])
+        if not len(wires) + len(alone):
+            return matrix_of(wires, wires, (len(outages), size))
         # An outage takes out circuits or sites, and never both.
-        lost = outages.circuits @ matrix_of(circuits, far_ends, (len(self.grid.circuits), size))
-        lost += outages.sites @ matrix_of(self._site, seen, (size, size))
-        lost.data = (lost.data == total[lost.indices]).astype(np.int64)
+        by_circuit = matrix_of(circuits[wires], far[wires], (len(self.grid.circuits), size))
+        lost = outages.circuits @ by_circuit
+        lost += outages.sites @ matrix_of(sites[alone], seen[alone], (size, size))
+        lost.data = (lost.data == np.bincount(seen, minlength=size)[lost.indices]).astype(np.int64)
         lost.eliminate_zeros()
         lost.sort_indices()
         return lost

@@ -37,13 +37,14 @@ class Outages:
     def __init__(self, scenario: Scenario) -> None:
         self._grid, self._rules = grid, rules = scenario.grid, scenario.outages
         self._named = scenario.named
-        shared = np.bincount(grid.substation_index) > 1 if rules.substations else False
+        # By bus: no outage takes out sites in two places.
+        self.place: Ints = grid.substation_index if rules.substations else np.arange(len(grid))
         by_kind = [
             np.flatnonzero((scenario.preceding < 0) | scenario.told_apart[grid.pair_of]),
             np.flatnonzero(grid.count_by_pair(rules.parallel) > 1),
             np.arange(len(rules.groups)),
             np.arange(len(grid)),
-            np.flatnonzero(shared),
+            np.flatnonzero(np.bincount(self.place) > 1),
         ]
         self.subjects: Ints = np.concatenate(by_kind)
         self.kinds: Ints = np.repeat(np.arange(len(Failure)), list(map(len, by_kind)))
@@ -86,9 +87,8 @@ class Outages:
         """Outage by bus: where it takes out the PMUs."""
         numbers, buses = self.of_kind(Failure.SITE), np.arange(len(self._grid))
         if len(substations := self.of_kind(Failure.SUBSTATION)):
-            first = self._grid.substation_index
-            members = np.flatnonzero(np.isin(first, self.subjects[substations]))
-            theirs = substations[np.searchsorted(self.subjects[substations], first[members])]
+            members = np.flatnonzero(np.isin(self.place, self.subjects[substations]))
+            theirs = substations[np.searchsorted(self.subjects[substations], self.place[members])]
             numbers, buses = np.append(numbers, theirs), np.append(buses, members)
         return matrix_of(numbers, buses, (len(self), len(self._grid)))
 

@@ -236,7 +236,7 @@ class Simulation(Observation):
         if self.scenario.error_limit:  # an error depends on the whole grid
             return self.in_state(state)
         if highest not in self._clusters:
-            exposed = ~flags_at(self._seen, len(self.grid))
+            exposed = ~self._is_seen
             if highest > Level.NORMAL:
                 counts = self.outages.levels[row_of_entries(self._unseen)] <= highest
                 exposed[self._unseen.indices[counts]] = True

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
-from pmuplan.arrays import Flags, Floats, Ints, Matrix, flags_at
+from pmuplan.arrays import Flags, Floats, Ints, flags_at
 from pmuplan.observability.simulation import Simulator
 from pmuplan.scenario.model import Level, Placement, Requirements
 from pmuplan.solver import greedy_order
@@ -37,18 +36,11 @@ def build_order(
 def _by_gain(
     requirements: Requirements, built: Placement, after: Placement, group: Flags, divisor: Floats
 ) -> Ints:
-    sites, before = np.flatnonzero(group), _views(built)
-    views, had = (_views(after) - before)[sites].T.tocsr(), before.sum(axis=0)  # bus by site
+    sites, had = np.flatnonzero(group), np.diff(built.seen_by.indptr)
     first = np.flatnonzero((requirements.levels >= Level.NORMAL) & (had < 1))
     second = np.flatnonzero((requirements.levels > Level.NORMAL) & (had < 2))
     worth = np.append(requirements.weights[first], requirements.weights[second] * _SECOND_VIEW)
     demand = np.append(np.ones(len(first), dtype=np.int64), 2 - had[second])
-    matrix = sparse.vstack([views[first], views[second]], format="csr")
+    matrix = (after.seen_by - built.seen_by)[:, sites][np.append(first, second)]
     useful = greedy_order(matrix, demand, worth, divisor[sites])
     return np.append(sites[useful], sites[~flags_at(useful, len(sites))])
-
-
-def _views(placement: Placement) -> Matrix:
-    """Site by bus."""
-    own = sparse.diags_array(placement.sites, dtype=np.int64, format="csr")
-    return placement.wiring.sign() + own

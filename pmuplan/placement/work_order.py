@@ -57,13 +57,11 @@ class Equipment:
 
     def __init__(self, sites: Sites, placement: Placement) -> None:
         self._sites, self._placement = sites, placement
-        circuits, sides = np.nonzero(placement.wired)
-        ends = sites.grid.circuits.ends
-        by_site = np.argsort(ends[circuits, sides], kind="stable")
-        circuits, sides = circuits[by_site], sides[by_site]
+        circuits, at, far = placement.wires()
+        by_site = np.argsort(at, kind="stable")
         # One entry for each wire, site after site.
-        self.far_buses = ends[circuits, 1 - sides]
-        self._circuits, self._are_new = circuits, ~sites.fleet.wired[circuits, sides]
+        self._circuits, self.far_buses = circuits[by_site], far[by_site]
+        self._are_new = ~sites.fleet.wired[placement.wired][by_site]
         # One entry for each bus.
         self.wire_counts, self.new_pmus = placement.wired_at, sites.new_pmus(placement)
         self.pmus = sites.pmus(placement)

@@ -97,16 +97,14 @@ def detect_format(source: Source) -> str:
         # Octave can write a MAT-file as bare HDF5.
         return "matpower" if by_extension == "matpower" else "netcdf"
     text = source.head
-    found = [
-        name for name, signature in _SIGNATURES.items() if re.search(signature, text, re.MULTILINE)
-    ]
+    likeliest_first = sorted(_SIGNATURES, key=lambda name: name != by_extension)
+    matching = (name for name in likeliest_first if re.search(_SIGNATURES[name], text, re.M))
+    found = next(matching, None)
     # Other tools' JSON has keys much like those that we look for.
     if not found or text.lstrip().startswith("{"):
         refuse_if_foreign(source)
-    if found and by_extension not in found:
-        return found[0]
-    if by_extension:
-        return by_extension
+    if known := found or by_extension:
+        return known
     if "\0" not in text and re.match(r"(?!\s*<)(?:.*\n){0,5}.*[,;\t]", text):
         return "table"
     raise refuse(

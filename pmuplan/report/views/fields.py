@@ -96,7 +96,7 @@ def _devices(equipment: Equipment, ids: Sequence[str], buses: Ints) -> Column:
     table = equipment.table(buses)
     wires = {"to": Column(ids, table.far_buses), "ckt": _each(table.ckts)}
     columns = {
-        "name": _each(table.names),
+        "name": Column(table.names, np.arange(len(table.names))),
         "model": _each(table.models),
         "new": _numbers(table.new),
         "wires": Column(Records(len(table.ckts), wires), np.arange(len(table.ckts)), table.wires),

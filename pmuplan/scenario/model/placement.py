@@ -65,16 +65,34 @@ class Placement:
     def beyond(self, other: Placement) -> Flags:
         """The buses at which this has a site, or a wired circuit, that the other lacks."""
         more = self.sites & ~other.sites
-        more[self.grid.circuits.ends[self.wired & ~other.wired]] = True
+        more[self.grid.circuits.ends.compress((self.wired & ~other.wired).ravel())] = True
         return more
 
     def same_as(self, other: Placement) -> bool:
         return np.array_equal(self.sites, other.sites) and np.array_equal(self.wired, other.wired)
 
+    def wires(self) -> tuple[Ints, Ints, Ints]:
+        """For each wire, its circuit, its site and its far bus."""
+        ends, wired = self.grid.circuits.ends.ravel(), np.flatnonzero(self.wired)
+        return wired // 2, ends[wired], ends[wired ^ 1]
+
+    def sightings(self) -> tuple[Ints, Ints]:
+        """Each site and a bus that it sees: its own (rule 1), and one for each wire (rule 2)."""
+        own, (_, sites, far) = np.flatnonzero(self.sites), self.wires()
+        return np.append(own, sites), np.append(own, far)
+
+    @cached_property
+    def seen_by(self) -> Matrix:
+        """Bus by site: who sees whom directly."""
+        sites, seen = self.sightings()
+        matrix = matrix_of(seen, sites, (len(self.sites),) * 2)
+        matrix.data[:] = 1
+        return matrix
+
     @cached_property
     def wired_at(self) -> Ints:
         """For each bus, how many circuits are wired there."""
-        return np.bincount(self.grid.circuits.ends[self.wired], minlength=len(self.sites))
+        return np.bincount(self.wires()[1], minlength=len(self.sites))
 
     @property
     def relay_models(self) -> Ints:
@@ -97,8 +115,7 @@ class Placement:
     @cached_property
     def wiring(self) -> Matrix:
         """Site by neighbour: the number of circuits wired."""
-        ends = self.grid.circuits.ends
-        return matrix_of(ends[self.wired], ends[:, ::-1][self.wired], (len(self.sites),) * 2)
+        return matrix_of(*self.wires()[1:], (len(self.sites),) * 2)
 
     def circuits_at(self, bus: int) -> list[int]:
         """The circuits that are wired at this bus, in order."""
@@ -107,8 +124,9 @@ class Placement:
 
     @cached_property
     def _by_site(self) -> tuple[list[int], list[int]]:
-        order = np.argsort(self.grid.circuits.ends[self.wired], kind="stable")
-        return [0, *np.cumsum(self.wired_at).tolist()], self.wired.nonzero()[0][order].tolist()
+        circuits, sites, _ = self.wires()
+        by_site = circuits[np.argsort(sites, kind="stable")]
+        return [0, *np.cumsum(self.wired_at).tolist()], by_site.tolist()
 
     def measures(self, bus: int) -> list[int]:
         """A neighbour for each circuit that is wired at this bus, in natural order."""
@@ -117,8 +135,8 @@ class Placement:
 
     @property
     def measurements(self) -> int:
-        return int(self.sites.sum() + self.wired.sum())
+        return int(np.count_nonzero(self.sites) + np.count_nonzero(self.wired))
 
     @property
     def sori(self) -> int:
-        return int(self.sites.sum() + self.wiring.nnz)
+        return int(self.seen_by.nnz)

@@ -42,7 +42,8 @@ class Items:
         return len(self.ids)
 
     def only(self, kept: Flags | Ints) -> Items:
-        ids, scores, group = self.ids[kept], self.scores[:, kept], self.group[kept]
+        kept = np.flatnonzero(kept) if kept.dtype == bool else kept
+        ids, scores, group = self.ids[kept], self.scores.take(kept, axis=1), self.group[kept]
         return Items(ids, scores, group, self.opening, self.helper[kept])
 
     def with_helpers(self, count: int) -> Items:

@@ -8,7 +8,7 @@ from itertools import compress
 
 import numpy as np
 
-from pmuplan.arrays import Floats
+from pmuplan.arrays import Floats, Ints
 from pmuplan.diagnostics import Place, Problems, quote, refuse
 from pmuplan.grid.draft import Buses, Draft, Injection, Links
 from pmuplan.grid.impedances import from_base
@@ -32,6 +32,7 @@ COLUMNS = {
 }
 # Those that the grid can do without. What code sets them to is unknown, unless it scales them.
 _OPTIONAL = {"branch": {"BR_R": 2, "BR_X": 3}, "gen": {"PMAX": 8, "PG": 1}}
+_WHOLE = {"bus": (0, 1, 6), "branch": (0, 1, 10), "gen": (0,)}
 _TABLES = list(COLUMNS)
 _REFERENCE, _ISOLATED = 3, 4
 _MENTIONS_A_CASE = re.compile(r"\b(?:mpc|bus)\b")
@@ -80,7 +81,10 @@ def _read_text(source: Source) -> Grid:
                 source.text.place(len(source.text.lines) if written else 1),
             )
     needed, optional = _positions(COLUMNS), _positions(_OPTIONAL)
-    tables = {table: written[table].columns(needed[table], optional[table]) for table in written}
+    tables = {
+        table: literal.columns(needed[table], optional[table], _WHOLE.get(table, ()))
+        for table, literal in written.items()
+    }
     arithmetic = Arithmetic(case, kv=tables["bus"][:, -1])
     for table in _OPTIONAL.keys() & tables.keys():
         columns = zip(optional[table], tables[table].T[len(needed[table]) :], strict=True)
@@ -154,18 +158,21 @@ def _draft(
         step = len(_TABLES)
         return list(range(_TABLES.index(table), len(tables[table]) * step, step))
 
-    def ids(table: str, column: int, chosen: slice | np.ndarray = slice(None)) -> list[str]:
+    def whole(table: str, column: int) -> Ints:
         numbers = tables[table][:, column]
-        for row in np.flatnonzero((numbers % 1 != 0) | (abs(numbers) > 1e15))[:1].tolist():
+        for row in np.flatnonzero((numbers != numbers.round()) | (abs(numbers) > 1e15))[:1]:
             message = f"{quote(numbers[row])} is not a bus number"
-            raise refuse("bad-number", message, "use a whole number", locate(table, row))
-        return list(map(str, numbers[chosen].astype(np.int64).tolist()))
+            raise refuse("bad-number", message, "use a whole number", locate(table, int(row)))
+        return numbers.astype(np.int64)
+
+    def ids(table: str, column: int) -> list[str]:
+        return list(map(str, whole(table, column).tolist()))
 
     draft = Draft(
         file, "MATPOWER", lambda row: locate(_TABLES[row % len(_TABLES)], row // len(_TABLES))
     )
-    number, kind, active, reactive, area, kv = tables["bus"].T
-    count = len(number)
+    _, kind, active, reactive, area, kv = tables["bus"].T
+    count = len(kv)
     area_names = {value: f"{value:.15g}" for value in np.unique(area).tolist()}
     draft.buses = Buses(
         ids=ids("bus", 0),
@@ -180,15 +187,21 @@ def _draft(
         in_service=(kind != _ISOLATED).tolist(),
     )
     _, _, tap, shift, status, r, x = tables["branch"].T
-    transformer = (tap != 0) | (shift != 0) | _changes_voltage(number, kv, tables["branch"])
+    numbers = np.array([whole("branch", 0), whole("branch", 1)])
+    listed = _places_among(numbers, whole("bus", 0))
+    ends = np.array([*draft.buses.ids, None], dtype=object)[listed]  # quicker than spelling again
+    ends[listed < 0] = list(map(str, numbers[listed < 0].tolist()))
+    # Many cases leave the ratio of a nominal transformer at 0, as for a line.
+    start_kv, end_kv = np.append(kv, 0)[listed]
+    changes_voltage = (start_kv != end_kv) & (start_kv > 0) & (end_kv > 0)
     with np.errstate(all="ignore"):
         z = (r + 1j * x) * from_base(1, base_mva)
     draft.circuits = Links(
-        starts=ids("branch", 0),
-        ends=ids("branch", 1),
+        starts=ends[0].tolist(),
+        ends=ends[1].tolist(),
         rows=rows("branch"),
         in_service=(status != 0).tolist(),
-        transformer=transformer.tolist(),
+        transformer=((tap != 0) | (shift != 0) | changes_voltage).tolist(),
         ckt=[None] * len(z),
         z=z.tolist(),
     )
@@ -198,8 +211,12 @@ def _draft(
         for switch in compress(switches, closed):
             draft.switches.add(*switch)
 
-    draft.inject(Injection.LOAD, *ids("bus", 0, (active != 0) | (reactive != 0)))
-    draft.unaccounted("a reference bus with no generator", *ids("bus", 0, kind == _REFERENCE))
+    loaded, references = (
+        compress(draft.buses.ids, chosen.tolist())
+        for chosen in ((active != 0) | (reactive != 0), kind == _REFERENCE)
+    )
+    draft.inject(Injection.LOAD, *loaded)
+    draft.unaccounted("a reference bus with no generator", *references)
     draft.tells_injections = "gen" in tables
     if "gen" in tables:
         plants = ids("gen", 0)
@@ -214,12 +231,8 @@ def _draft(
     return draft
 
 
-def _changes_voltage(numbers: Floats, kv: Floats, branches: Floats) -> np.ndarray:
-    """Many cases leave the ratio of a nominal transformer at 0, as for a line."""
-    if not len(numbers):
-        return np.zeros(len(branches), dtype=bool)
-    order = np.argsort(numbers)
-    found = np.searchsorted(numbers[order], branches[:, :2]).clip(max=len(numbers) - 1)
-    start, end = kv[order][found].T
-    changes: np.ndarray = (start != end) & (start > 0) & (end > 0)
-    return changes
+def _places_among(numbers: Ints, listed: Ints) -> Ints:
+    """Where each number is in the list, or -1."""
+    order = np.argsort(listed)
+    places = np.append(order, -1)[listed[order].searchsorted(numbers)]
+    return np.where(np.append(listed, 0)[places] == numbers, places, -1)

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -19,7 +22,8 @@ Cell = float | str
 _TEXT_CELL = re.compile(rf"[%#].*|({STRING})")
 _ANY_CELL = re.compile(rf"""{STRING}|[^\s,;\[\]{{}}']+|[;\n]""")
 _COMMENT = re.compile(r"[%#].*")
-_CONTINUATION = re.compile(r"\.\.\..*\n")
+_CONTINUATION = re.compile(r"\.\.\.")
+_PAGE_CHARACTERS = 30_000
 _TO_ROWS = str.maketrans(";,", "\n ")
 _QUOTIENT = re.compile(r"([\d.]+)([*/])(?:sqrt\(([\d.]+)\)|([\d.]+))")
 _NO_BUS_NUMBER = ("nan", "true", "false")
@@ -49,37 +53,50 @@ class Literal:
                 rows[-1].append(number)
         return [row for row in rows if row]
 
-    def columns(self, needed: Sequence[int], optional: Sequence[int] = ()) -> Floats:
-        """Those columns of a numeric table. An `optional` one is NaN where it has no number."""
-        body = self.statement.value[1:-1]
-        if "%" in body or "#" in body:
-            body = _COMMENT.sub("", body)
-        if "..." in body:
-            body = _CONTINUATION.sub(" ", body)
-        if not body.strip(" \t\n;,"):
-            return np.zeros((0, len(needed) + len(optional)))
-        rows = body.translate(_TO_ROWS).split("\n")
-        try:
-            # A type for every column makes NumPy notice a row with a value too few or too many.
-            width = len(next(row for row in rows if row.strip()).split())
-            wanted, width = [*needed, *optional], max(width, max(needed) + 1)
-            types = [(str(n), "f8" if n in wanted else "S1") for n in range(width)]
-            records = np.loadtxt(rows, dtype=types, ndmin=1, comments=None)
-            absent = np.full(len(records), np.nan)
-            table = np.column_stack([records[str(n)] if n < width else absent for n in wanted])
-            if np.isfinite(table[:, : len(needed)]).all():
-                return table
-        except ValueError:
-            pass
+    def columns(
+        self, needed: Sequence[int], optional: Sequence[int] = (), whole: Collection[int] = ()
+    ) -> Floats:
+        """Those columns of a numeric table. An `optional` one is NaN where it has no number.
+
+        Those that are expected to be `whole` numbers are read faster if they are.
+        """
+        wanted = [*needed, *optional]
+        for integers in (whole, ()):
+            kinds = dict.fromkeys(wanted, "f8") | dict.fromkeys(integers, "i8")
+            # Before 2.3, NumPy only warns when it cuts a fraction down to a whole number.
+            with suppress(ValueError), warnings.catch_warnings(action="error"):
+                rows = chain.from_iterable(self._pages())
+                if not (first := next(filter(str.strip, rows), None)):
+                    return np.zeros((0, len(wanted)))
+                # A type for every column makes NumPy notice a row with a value too few or too many.
+                width = max(len(first.split()), max(needed) + 1)
+                types = [(str(n), kinds.get(n, "S1")) for n in range(width)]
+                records = np.loadtxt(chain([first], rows), dtype=types, ndmin=1, comments=None)
+                absent = np.full(len(records), np.nan)
+                table = np.array([records[str(n)] if n < width else absent for n in wanted], float)
+                if np.isfinite(table[: len(needed)]).all():
+                    return table.T
         return np.array(
             [
                 self._numbers(row, needed) + [_number("".join(row[1][n : n + 1])) for n in optional]
                 for row in self._rows
             ]
-        )
+        ).reshape(-1, len(wanted))
 
     def place_of_row(self, row: int) -> Place:
         return self.statement.text.place(self._rows[row][0])
+
+    def _pages(self) -> Iterator[list[str]]:
+        """Some rows at a time, since whole copies of a large table cost as much as parsing it."""
+        value, end = self.statement.value, 1
+        while (start := end) < len(value) - 1:
+            end = value.find("\n", start + _PAGE_CHARACTERS) % len(value)
+            page = value[start:end]
+            if "%" in page or "#" in page:
+                page = _COMMENT.sub("", page)
+            if _CONTINUATION.search(page):
+                raise ValueError("only the slow reading joins lines")
+            yield page.translate(_TO_ROWS).split("\n")
 
     @cached_property
     def _rows(self) -> list[tuple[int, list[str]]]:

@@ -217,7 +217,7 @@ def _end_of_plain_table(code: str, start: int) -> int | None:
 
 def _without_block_comments(content: str) -> str:
     """Blank out `%{ ... %}`, keeping every offset."""
-    if not _BLOCK_START.search(content):
+    if "{" not in content or not _BLOCK_START.search(content, content.index("{") - 1):
         return content
     pieces, depth, copied = [], 0, 0
     for mark in _BLOCK_MARK.finditer(content):
