@@ -10,6 +10,8 @@ from pmuplan.solver.problem.cover import Answer, Cover, Score
 from pmuplan.solver.problem.program import IntegerProgram, with_groups
 from pmuplan.solver.problem.subproblem import Subproblem
 
+_FEWEST_FRACTIONS = 300
+
 
 class Part:
     """Solutions are flags over the variables of `program`, of which the items come first.
@@ -31,6 +33,13 @@ class Part:
         self._incumbent, self.values = self.start, values
         self.proven = False
         self._lock = threading.RLock()
+
+    @property
+    def is_meshed(self) -> bool:
+        """Whether it has only rows, and their relaxation leaves many fractions."""
+        if self.values is None or len(self.cover.conditions):
+            return False
+        return bool((abs(self.values - self.values.round()) > 1e-6).sum() >= _FEWEST_FRACTIONS)
 
     @property
     def has_incumbent(self) -> bool:

@@ -19,8 +19,8 @@ from pmuplan.solver.part import Part
 from pmuplan.solver.problem.cover import Inequalities
 from pmuplan.solver.problem.merge import Merge, counts_items
 
-# HiGHS is the quicker where the relaxation leaves few fractions, and on a very large part.
-_FEWEST_FRACTIONS, _MOST_ITEMS = 300, 3000
+# HiGHS is the quicker on a larger part.
+_MOST_ITEMS = 3000
 # In propagations, of which a second has a few million.
 _EFFORT_FOR_FIRST_STEP, _EFFORT_FOR_ALL_STEPS = 60_000_000, 25_000_000
 # Between two looks at the clock.
@@ -29,10 +29,8 @@ _CONFLICTS_AT_A_TIME = 1000
 
 def suits_cores(part: Part) -> bool:
     """Whether the part is meshed, has only rows for one or two items, and counts its items."""
-    cover, values = part.cover, part.values
-    if values is None or (abs(values - values.round()) > 1e-6).sum() < _FEWEST_FRACTIONS:
-        return False
-    if len(cover.conditions) or not len(cover.items) == part.program.width <= _MOST_ITEMS:
+    cover = part.cover
+    if not (part.is_meshed and len(cover.items) == part.program.width <= _MOST_ITEMS):
         return False
     return counts_items(cover.items.scores) and bool(cover.rows.least.max() <= 2)
 

@@ -5,11 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from pmuplan.arrays import Flags
+from pmuplan.solver.bound.relaxation import relax
 from pmuplan.solver.clock import Clock
 from pmuplan.solver.engine import solve_program
 from pmuplan.solver.part import Part
 from pmuplan.solver.problem.cover import Score
 from pmuplan.solver.problem.merge import Merge, counts_items
+from pmuplan.solver.problem.program import IntegerProgram
 from pmuplan.solver.search.steps import StepSearch
 
 # A smaller part is searched whole in about the time that a rounded start takes.
@@ -25,6 +27,10 @@ _LEAN = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+# With prices on a meshed part, HiGHS's own cuts cost more than they gain, and it finds the optimum
+# late unless it searches near its incumbents.
+_BRANCHING = {"mip_pool_soft_limit": 1, "mip_heuristic_run_rins": True}
+_FURTHER_ROUNDS = 12
 
 
 def search_without_limits(part: Part, clock: Clock, start: Flags | None = None) -> None:
@@ -37,6 +43,9 @@ def search_without_limits(part: Part, clock: Clock, start: Flags | None = None) 
     if not (cover.dependent & ~cover.items.helper).any():
         presolve = len(cover.items) >= _FEWEST_TO_PRESOLVE or len(cover.conditions)
         search.options = _LEAN | {"presolve": "on" if presolve else "off"}
+        if part.is_meshed and not counts_items(part.program.scores):
+            search.options |= _BRANCHING
+            search.program = _with_further_cuts(part.program, clock)
     elif counts_items(part.program.scores):
         # Where capacities are counted, only a solve of that step alone rounds its lower bound up.
         search.first_alone = True
@@ -48,6 +57,12 @@ def search_without_limits(part: Part, clock: Clock, start: Flags | None = None) 
         part.prove(search.best)
     else:
         part.offer(search.best)
+
+
+def _with_further_cuts(program: IntegerProgram, clock: Clock) -> IntegerProgram:
+    """Those of `settle` end when all components together gain little, which is early for this."""
+    objective = Merge(program.scores).objective
+    return program.with_rows(relax(program, objective, clock, _FURTHER_ROUNDS).cuts)
 
 
 def _rounded_start(part: Part, clock: Clock) -> Flags | None:
