@@ -27,7 +27,7 @@ _LEAN = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
-# With prices on a meshed part, HiGHS's own cuts cost more than they gain, and it finds the optimum
+# On a meshed part, HiGHS's own cuts cost more than they gain, and it finds the optimum
 # late unless it searches near its incumbents.
 _BRANCHING = {"mip_pool_soft_limit": 1, "mip_heuristic_run_rins": True}
 _FURTHER_ROUNDS = 12
@@ -43,7 +43,7 @@ def search_without_limits(part: Part, clock: Clock, start: Flags | None = None) 
     if not (cover.dependent & ~cover.items.helper).any():
         presolve = len(cover.items) >= _FEWEST_TO_PRESOLVE or len(cover.conditions)
         search.options = _LEAN | {"presolve": "on" if presolve else "off"}
-        if part.is_meshed and not counts_items(part.program.scores):
+        if part.is_meshed:
             search.options |= _BRANCHING
             search.program = _with_further_cuts(part.program, clock)
     elif counts_items(part.program.scores):
