@@ -48,7 +48,7 @@ def test_a_stopped_search_claims_no_more_than_is_true(readings):
 
 @pytest.mark.parametrize("effort", ["_EFFORT_FOR_FIRST_STEP", "_EFFORT_FOR_ALL_STEPS"])
 def test_highs_takes_over_when_the_effort_is_spent(monkeypatch, effort):
-    monkeypatch.setattr(cores, "_FEWEST_FRACTIONS", 0)
+    monkeypatch.setattr("pmuplan.solver.part._FEWEST_FRACTIONS", 0)
     monkeypatch.setattr(cores, effort, -1)
     part, optimum = meshed_part(1)
     assert cores.suits_cores(part)

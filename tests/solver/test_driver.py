@@ -47,6 +47,16 @@ def test_a_search_finishes_what_the_cuts_leave(monkeypatch, seed, solver, rounds
     assert (answer.proven, answer.score) == (True, cover.items.score(best_of(cover)))
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_further_cuts_on_a_meshed_part_keep_its_optimum(monkeypatch, seed):
+    monkeypatch.setattr(settling, "_ROUNDS_OF_CUTS", 0)
+    monkeypatch.setattr("pmuplan.solver.part._FEWEST_FRACTIONS", 0)
+    cover = odd_cover(seed)
+    group, opening = np.arange(len(cover.items)) // 2, np.array([3, 0])
+    items = replace(cover.items, group=group, opening=opening) if seed % 2 else cover.items
+    check_answers(replace(cover, items=items), None)
+
+
 @pytest.mark.parametrize("seed", range(2, 30, 3))
 def test_steps_that_a_known_bound_proves_are_held_without_a_search(monkeypatch, seed):
     cover, limits, start, answers = limited_cover(seed)

@@ -286,3 +286,25 @@ def test_only_a_file_that_stops_midway_is_called_cut_short(write, text, fault):
 
 def test_a_reference_bus_is_not_zero_injection_though_it_lacks_a_generator(read):
     assert empty_buses(read(RING.replace("; 30 1 0", "; 30 3 0"), "g.m")) == "40"
+
+
+@pytest.mark.parametrize("page", [1, 17, 60, 30_000])
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("; ", ";\n"),
+        ("; ", "; % a remark... 5 6\n\n"),
+        (" 0.1 ", " ... goes on\n 0.1 "),
+        ("10 20 ", "10.0,2e1,"),
+        (" 0 1; ", " 0 0.5;\n"),
+    ],
+)
+def test_a_table_is_the_same_wherever_its_pages_end(read, monkeypatch, page, old, new):
+    text = RING + "mpc.baseMVA = 100;\n"
+    plain = read(text, "plain.m")
+    monkeypatch.setattr("pmuplan.grid.readers.matpower.literal._PAGE_CHARACTERS", page)
+    grid = read(text.replace(old, new), "other.m")
+    assert old in text
+    assert (grid.ids, grid.tags) == (plain.ids, plain.tags)
+    assert grid.circuits.ends.tolist() == plain.circuits.ends.tolist()
+    assert grid.circuits.x.tolist() == plain.circuits.x.tolist()
