@@ -84,6 +84,12 @@ def steps(*entries):
             "2 at pmu-n-1 could be at most 3.",
             "2 at pmu-n-1, at most 3",
         ),
+        (
+            steps(("measurements", 9, 9), ("pmus", 4, 3)),
+            "9 measurements is the most possible; 4 new PMUs could be as low as 3, "
+            "a gap of 25.00%.",
+            "4 new PMUs, at least 3",
+        ),
         ([], "", ""),
     ],
 )

@@ -64,7 +64,8 @@ def proof_in_brief(steps: Sequence[Step]) -> str:
     if step.name in ("cost", "weighted"):
         claim = f"cost {value}" if step.name == "cost" else f"weighted sum {step.value:,.2f}"
         return claim if step.bound is None else f"{claim}, {_gap(step)}"
-    claim = f"{value} {'at ' * (step.name in COVERAGE_STEPS[1:])}{step.name}"
+    noun = f"at {step.name}" if step.name in COVERAGE_STEPS[1:] else step.name
+    claim = f"{value} {'new PMUs' if noun == 'pmus' else noun}"
     limit = "at most" if step.name in _MAXIMISED else "at least"
     return claim if step.bound is None else f"{claim}, {limit} {amount(step.bound)}"
 
@@ -85,6 +86,7 @@ def _claim(step: Step, scenario: Scenario) -> str:
         "required": ("required site", "required sites"),
         "discouraged": ("PMU on a discouraged site", "PMUs on discouraged sites"),
         "cost": ("new PMU", "new PMUs"),
+        "pmus": ("new PMU", "new PMUs"),
         "measurements": ("measurement", "measurements"),
     }
     return counted(*nouns.get(step.name, (f"bus at {step.name}", f"buses at {step.name}")))
