@@ -12,9 +12,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from markdown_it import MarkdownIt
 from support import on_case, on_path
 
-from pmuplan.report.blocks import Heading, Headline, Marked, Table
+from pmuplan.report.blocks import Heading, Headline, Marked, Paragraph, Table
 from pmuplan.report.formats.geojson import to_geojson
 from pmuplan.report.formats.json_text import to_json
 from pmuplan.report.formats.markdown import to_markdown
@@ -135,3 +136,9 @@ def test_the_lp_file_explains_the_names_that_it_uses(cli, write):
     wired, simple = Path("wired.lp").read_text(), Path("simple.lp").read_text()
     assert {"wire(A,B,m)", "wire(4,5,1)", "more(B,m)", "more(4,1)"} <= set(wired.split())
     assert "wire" not in simple
+
+
+@pytest.mark.parametrize("start", ["7.", "42)", "500.", "2027.", "123456789)"])
+def test_a_text_that_starts_with_a_number_is_no_list(start):
+    tokens = MarkdownIt().parse(to_markdown([Paragraph(f"{start} kV buses")]))
+    assert [token.type for token in tokens] == ["paragraph_open", "inline", "paragraph_close"]

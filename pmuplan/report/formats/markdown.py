@@ -12,9 +12,8 @@ from pmuplan.report.blocks import Bars, Block, Heading, Headline, Marked, Paragr
 from pmuplan.report.words import printable
 
 # Markup anywhere in a line, and what would make a link, an emoji or a list.
-_ACTIVE = re.compile(
-    r"[\\`*_\[\]|~#$@!]|:(?=\S)|(?<=www)\.|^[-+=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]|(?<=^\d{4})[.)]"
-)
+_ACTIVE = re.compile(r"[\\`*_\[\]|~#$@!]|:(?=\S)|(?<=www)\.|^[-+=]")
+_LIST_NUMBER = re.compile(r"^[0-9]+(?=[.)])")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 _LONGEST = 65_000  # GitHub takes 65,536 characters, and a workflow may add a line of its own
@@ -89,4 +88,4 @@ def _table(table: Table) -> str:
 
 def _escape(text: str) -> str:
     plain = re.sub(r"^ {2,}", "", printable(text))
-    return _ACTIVE.sub(r"\\\g<0>", plain).translate(_ENTITIES)
+    return _LIST_NUMBER.sub(r"\g<0>\\", _ACTIVE.sub(r"\\\g<0>", plain)).translate(_ENTITIES)
