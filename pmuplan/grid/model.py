@@ -231,15 +231,19 @@ class Grid:
             order = order[keep[order]]
         renumbered = np.full(len(self), -1, dtype=np.int64)
         renumbered[order] = np.arange(len(order))
-        unmoved = len(order) == len(self) and bool((np.diff(order) > 0).all())
-        picks = order.tolist()
-        facts: dict[str, Any] = {name: getattr(self, name)[order] for name in _ARRAY_FACTS}
+        return replace(self, circuits=self.circuits.renumbered(renumbered), **self.facts_of(order))
+
+    def facts_of(self, buses: Ints) -> dict[str, Any]:
+        """Each column of facts, for these buses."""
+        unmoved = len(buses) == len(self) and bool((np.diff(buses) > 0).all())
+        picks = buses.tolist()
+        facts: dict[str, Any] = {name: getattr(self, name)[buses] for name in _ARRAY_FACTS}
         for column in facts.values():
             column.flags.writeable = False
         for name in _TEXT_FACTS:
             column = getattr(self, name)
             facts[name] = tuple(column if unmoved else map(column.__getitem__, picks))
-        return replace(self, circuits=self.circuits.renumbered(renumbered), **facts)
+        return facts
 
 
 def empty_grid() -> Grid:

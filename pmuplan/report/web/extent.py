@@ -19,9 +19,6 @@ from pmuplan.report.web.scenes import Scene
 from pmuplan.review.measured import Measured
 from pmuplan.review.reasons import inferences
 
-_TEXT_FACTS = ("ids", "names", "areas", "substations", "tags")
-_ARRAY_FACTS = ("kv", "lat", "lon", "mw", "virtual")
-
 
 @dataclass(frozen=True, eq=False)
 class Extent:
@@ -37,11 +34,7 @@ class Extent:
 
     @cached_property
     def grid(self) -> Grid:
-        picks = self.buses.tolist()
-        facts: dict[str, Any] = {
-            name: tuple(map(getattr(self.whole, name).__getitem__, picks)) for name in _TEXT_FACTS
-        }
-        facts |= {name: getattr(self.whole, name)[self.buses] for name in _ARRAY_FACTS}
+        facts = self.whole.facts_of(self.buses)
         ends = np.searchsorted(self.buses, self.whole.pairs[self.pairs])
         return Grid(**facts, circuits=Circuits.between(ends, self.whole.parallel[self.pairs]))
 
@@ -107,12 +100,9 @@ def _with_gone_buses(grid: Grid, before: Grid) -> Grid:
     index |= {before.ids[bus]: position for position, bus in enumerate(gone, len(grid))}
     old_pairs = np.sort(np.array([index[name] for name in before.ids])[before.pairs], axis=1)
     lost = ~np.isin(old_pairs @ [len(index), 1], grid.pairs @ [len(index), 1])
-    facts: dict[str, Any] = {
-        name: (*getattr(grid, name), *(getattr(before, name)[bus] for bus in gone))
-        for name in _TEXT_FACTS
-    }
-    facts |= {
-        name: np.append(getattr(grid, name), getattr(before, name)[gone]) for name in _ARRAY_FACTS
-    }
+    facts = before.facts_of(np.array(gone, dtype=np.int64))
+    for name, more in facts.items():
+        had = getattr(grid, name)
+        facts[name] = (*had, *more) if isinstance(more, tuple) else np.append(had, more)
     circuits = grid.circuits + Circuits.between(old_pairs[lost], before.parallel[lost])
     return replace(grid, circuits=circuits, **facts)
