@@ -37,7 +37,8 @@ def traffic_by_phase(plan: Plan) -> list[Traffic]:
     frames, found = _frames_today(plan.scenario), []
     for phase in plan.phases:
         frames |= _frames(plan.scenario, plan.equipment, phase.buses.tolist())
-        found.append(_traffic(plan.scenario, frames))
+        there = phase.after.topology.buses
+        found.append(_traffic(plan.scenario, {bus: frames[bus] for bus in frames if there[bus]}))
     return found
 
 

@@ -131,3 +131,18 @@ def test_extends_removes_a_relay_at_its_own_end():
 def test_the_stored_catalogue_still_opens():
     plan = pmuplan.plan(pmuplan.load(ROOT / "tests/stored/format-1-devices/everything.yaml"))
     assert (plan.cost, plan.scenario.telemetry.rate) == (Decimal(78_000), 50)
+
+
+def test_a_pmu_at_a_retired_bus_sends_nothing():
+    scenario = {
+        "grid": {"buses": [1, 2, 3], "lines": [[1, 2], [2, 3]]},
+        "sites": {"existing": [2, 3]},
+        "phases": [{"name": "a"}, {"name": "b", "grid": {"without": {"buses": [3]}}}],
+        "telemetry": {"rate": 50},
+    }
+    plan = pmuplan.to_dict(pmuplan.plan(pmuplan.load(scenario)))
+    assert [list(phase["telemetry"]["by_substation"]) for phase in plan["phases"]] == [
+        ["2", "3"],
+        ["2"],
+    ]
+    assert plan["telemetry"]["pmus"] == plan["summary"]["pmus"] == 1
