@@ -96,6 +96,9 @@ def _next_year(
     if _is_whole(section):
         _, grid = _read_one(loading, section, naming, exact_tally)
         return matched_year(before, grid, phase, section.key_place, problems)
+    if blank := section.value.get("file") or section.value.get("case"):
+        message = f"phase {quote(phase)} leaves the name of its grid blank"
+        problems.error("missing-value", message, "write one, or delete the line", blank.key_place)
     for key in filter(section.get, ("format", "encoding", "columns")):
         message = f"`{key}` is for a grid file, but phase {quote(phase)} has no `file`"
         problems.error("bad-selection", message, "remove it", section.value[key].key_place)

@@ -114,12 +114,46 @@ def test_reasons_that_differ_only_in_blanks_are_one_rule(write):
     assert shown.count("reason: Main lines") == 2
 
 
-def test_a_table_of_lines_leaves_out_what_is_off_and_refuses_ohms(write):
+def test_a_table_of_lines_leaves_out_what_is_off(write):
     write("from,to,ckt,status,x\n1,2,A,0,0.1\n1,2,B,1,0.2\n", "lines.csv")
     (line,), _ = lines_of({"file": "lines.csv"})
     assert (line["ckt"], line["x"]) == ("B", 0.2)
-    write("from,to,X (ohm)\n1,2,30\n", "lines.csv")
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["from,to,X (ohm)", "from,to,x_ohm", "from,to,X (pu on 250 MVA)", "bus0,bus1,x"],
+)
+def test_an_impedance_in_another_unit_is_refused(write, header):
+    write(f"{header}\n1,2,30\n", "lines.csv")
     assert "not per unit" in refusal(grid=GRID | {"lines": [{"file": "lines.csv"}]}).message
+
+
+@pytest.mark.parametrize("title", ["BR_X", "X (p.u.)", "x (per unit on 100 MVA)"])
+def test_an_impedance_has_the_headers_of_a_grid_table(write, title):
+    write(f"from,to,{title}\n1,2,0.2\n", "lines.csv")
+    (line,), _ = lines_of({"file": "lines.csv"})
+    assert line["x"] == 0.2
+
+
+def test_generation_in_another_unit_is_refused(write):
+    write("id,Pmax (kW)\n1,30\n", "buses.csv")
+    assert "not MW" in refusal(grid=GRID | {"buses": [1, 2, 3, {"file": "buses.csv"}]}).message
+
+
+@pytest.mark.parametrize(
+    ("kept", "removed"),
+    [
+        ({"from": 2, "to": 3, "ends": "from"}, {"from": 3, "to": 2, "ends": "from"}),
+        ({"from": 2, "transformer": False}, {"from": 2, "transformer": True}),
+    ],
+)
+def test_removing_one_rule_keeps_its_like(kept, removed):
+    step_up = {"from": 2, "to": 4, "transformer": True}
+    grid = {"buses": [1, 2, 3, 4], "lines": [[1, 2], [2, 3], step_up]}
+    both = load(grid=grid, requirements={"measured": [kept, removed]})
+    left = pmuplan.load({"extends": both, "requirements": {"measured": {"remove": [removed]}}})
+    assert pmuplan.show(left) == pmuplan.show(load(grid=grid, requirements={"measured": [kept]}))
 
 
 def test_an_end_that_may_take_no_pmu_is_named():

@@ -39,6 +39,10 @@ def load(write):
         ("budget: 12,50,000", "budget: 1250000"),
         ("channels: '4'", "channels: 4"),
         ("costs: {pmu: 1, by_kv: {132kV: 45万}}", "costs: {pmu: 1, by_kv: {132: 450000}}"),
+        (
+            "devices: {a: {price: 1, by_kv: {132 kV: 2}}}",
+            "devices: {a: {price: 1, by_kv: {132: 2}}}",
+        ),
         ("costs: {pmu: 1, by_bus: {3: '1,000'}}", "costs: {pmu: 1, by_bus: {3: 1000}}"),
         ("sites: {required: [{min-kv: 132 kV}]}", "sites: {required: [{min_kv: 132}]}"),
         ("sites: {required: {kv: [1kV，11kV]}}", "sites: {required: [{kv: [1, 11]}]}"),

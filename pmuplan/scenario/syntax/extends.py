@@ -52,13 +52,8 @@ def overlay(base: Node | None, layer: Node, path: NodePath, problems: Problems) 
             key = next((same for same in merged if _same_number(same, key, merged, child)), key)
         if child.value is not None:
             merged[key] = overlay(merged.get(key), child, (*path, key), problems)
-        elif merged.pop(key, None) is None and _needs_amount((*path, key), child):
-            problems.error(
-                "missing-price",
-                f"{'.'.join(map(str, (*path, key)))} has no amount",
-                "write one, or delete the line",
-                child.key_place,
-            )
+        elif merged.pop(key, None) is None:
+            _report_blank((*path, key), child, problems)
     return replace(layer, value=merged)
 
 
@@ -69,8 +64,21 @@ def _same_number(inherited: str, key: str, merged: dict[str, Node], child: Node)
         return False
 
 
+def _report_blank(path: NodePath, node: Node, problems: Problems) -> None:
+    """A blank that removes nothing is a forgotten value, which must not fall to a default."""
+    name, remedy = ".".join(map(str, path)), "write one, or delete the line"
+    if _needs_amount(path, node):
+        problems.error("missing-price", f"{name} has no amount", remedy, node.key_place)
+    elif node.text or path[-1] == "price":  # a model reports the lack of that itself
+        return
+    elif path[0] in ("devices", "accuracy", "telemetry") and len(path) > 1:
+        problems.error("missing-value", f"{name} has no value", remedy, node.key_place)
+    elif path == ("channels",):  # no error, since released scenarios may have it
+        message = "channels has no value, so each new PMU measures every circuit at its bus"
+        problems.warn("missing-value", message, remedy, node.key_place)
+
+
 def _needs_amount(path: NodePath, node: Node) -> bool:
-    """A blank that removes nothing is a forgotten number, which must not fall to a default."""
     if path[0] == "costs" and len(path) == 3:
         return path[2] not in TABLE_KEYS
     if path[0] == "devices":
@@ -118,10 +126,14 @@ def _identity(entry: Node, path: NodePath) -> Hashable:
         ends, circuits = entry.ends(), entry.get("circuits")
         if table := entry.text_of("file"):
             return table, entry.text_of("sheet")
-        narrowing = *(ckt.text for ckt in entry.ckts()), entry.text_of("ends") or "either"
+        side = entry.text_of("ends") or "either"
+        # In a grid's own lines, `transformer` describes a circuit and selects none.
+        kind = None if path[0] == "grid" else entry.get("transformer")
+        narrowing = *(ckt.text for ckt in entry.ckts()), side, kind and kind.value
         count = circuits.value if circuits else 1
-        # A relay stands at one end of its circuit.
-        joined = (tuple if path[0] == "devices" else frozenset)(map(_meaning, ends))
+        # A relay stands at one end of its circuit, as does what `ends: from` asks for.
+        has_direction = path[0] == "devices" or side == "from"
+        joined = (tuple if has_direction else frozenset)(map(_meaning, ends))
         return joined, len(ends), count, narrowing
     return entry.text_of(_NAMING_KEYS.get(path, "bus")) or _meaning(entry)
 

@@ -79,7 +79,7 @@ class _Speller:
         fields: dict[str, Node] = {}
         for typed, child in node.value.items():
             key = typed
-            if path == ("costs", "by_kv") and isinstance(scalar_value(typed), str):
+            if path[-1:] == ("by_kv",) and isinstance(scalar_value(typed), str):
                 key = str(read_kv(typed) or typed)
             elif typed not in known and not others:
                 key = matching_choice(typed, known) or typed

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Container
 from typing import Any
 
 from pmuplan.diagnostics import quote, refuse, some
@@ -11,6 +12,7 @@ from pmuplan.grid.model import MAX_KV, MAX_PARALLEL_CIRCUITS
 from pmuplan.grid.readers.tables.cells import Cells
 from pmuplan.grid.readers.tables.files import Table
 from pmuplan.grid.readers.tables.headers import GRID_HEADERS, Headers
+from pmuplan.grid.readers.tables.ratings import PER_UNIT, impedance_unit, is_in_mw
 from pmuplan.scenario.syntax.spelling import matching_choice
 from pmuplan.scenario.tables.amounts import bad_cell
 
@@ -29,11 +31,9 @@ CIRCUIT_HEADERS: Headers = {
     **GRID_HEADERS,
     "from": [*GRID_HEADERS["from"], "bus", "母线", "本侧母线"],
     "to": [*GRID_HEADERS["to"], "farbus", "farend", "remotebus", "remoteend", "对侧母线"],
-    "ckt": ["ckt", "cktid", "circuitid", "circuit", "circuitno", "linecircuit", "回路号"],
-    "transformer": ["transformer", "istransformer", "xfrmr", "变压器"],
-    "r": ["r", "rpu", "resistance"],
-    "x": ["x", "xpu", "reactance"],
-    "mw": ["mw", "genmw", "pmax", "generation", "装机容量"],
+    "ckt": ["ckt", *GRID_HEADERS["ckt"], "circuitno", "回路号"],
+    "transformer": [*GRID_HEADERS["transformer"], "变压器"],
+    "mw": ["mw", "genmw", *GRID_HEADERS["mw"], "generation"],
     "ends": ["ends"],
 }
 _RANGES = {
@@ -45,15 +45,15 @@ _RANGES = {
     "x": (-(10**9), 10**9),
     "circuits": (1, MAX_PARALLEL_CIRCUITS),
 }
-_NOT_PER_UNIT = re.compile(r"ohm|[\u03a9\u2126]|欧|%|/ ?km", re.IGNORECASE)
 
 
-def check_units(table: Table) -> None:
-    for position in (table.columns[field] for field in ("r", "x") if table.has(field)):
-        title = " ".join([table.header[1][position], *table.units[position : position + 1]])
-        if _NOT_PER_UNIT.search(title):
-            message, place = f"column {quote(title)} is not per unit", table.place(table.header[0])
-            raise refuse("bad-cell", message, "convert it to per unit on 100 MVA", place)
+def check_units(table: Table, stated: Container[str]) -> None:
+    for field in filter(table.has, ("r", "x", "mw")):
+        unit = "MW" if field == "mw" else PER_UNIT
+        if not (is_in_mw(table) if field == "mw" else impedance_unit(table, field, stated) == unit):
+            title, place = table.header[1][table.columns[field]], table.place(table.header[0])
+            message = f"column {quote(title)} is not {unit}, or does not say so"
+            raise refuse("bad-cell", message, f"convert it, and head it '{field} ({unit})'", place)
 
 
 def facts_of(row: Cells, kind: str) -> dict[str, Any]:

@@ -109,7 +109,7 @@ class Tables:
         rows: list[tuple[Cells, Facts]] = []
         doubted: dict[int, str] = {}
         switched_out = 0
-        check_units(table)
+        check_units(table, entry.fields("columns"))
         for line, cells in table.rows:
             row = Cells(table, line, [_GUARD.sub("", cell) for cell in cells])
             if self._is_total(row):

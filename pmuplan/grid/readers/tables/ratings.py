@@ -14,7 +14,7 @@ from pmuplan.grid.readers.tables.pypsa_types import LINE_TYPES, TRANSFORMER_TYPE
 from pmuplan.grid.readers.values import figure, number_in
 
 PYPSA, ANDES = "PyPSA", "ANDES"
-_PER_UNIT, _OHMS, _MW = "per unit on 100 MVA", "ohms", "MW"
+PER_UNIT, _OHMS, _MW = "per unit on 100 MVA", "ohms", "MW"
 _IN_BRACKETS = re.compile(r"[(\[（]([^)\]）]*)")
 _NAMES_OHMS = re.compile(r"ohms?|ω|欧姆?")
 _NAMES_PER_UNIT = re.compile(
@@ -65,7 +65,7 @@ class Ratings:
             )
         if not cells.table.has("mw"):
             return nan, nan
-        if _NOT_MW.search(_heading(cells.table, "mw")):
+        if not is_in_mw(cells.table):
             return self._unknown(cells, "mw", "is not in MW", _MW), nan
         mw = self._numbers(cells, "mw")
         return sum(mw), sum(mw)
@@ -75,7 +75,7 @@ class Ratings:
             return [nan]
         if (key := (id(cells.table), field)) not in self._units:
             self._units[key] = self._unit_of(cells, field)
-        if self._units[key] == _PER_UNIT:
+        if self._units[key] == PER_UNIT:
             return self._numbers(cells, field)
         # Across a transformer, ohms do not say which side they are on.
         if self._units[key] == _OHMS and kv[0] == kv[1]:
@@ -83,12 +83,8 @@ class Ratings:
         return [nan]
 
     def _unit_of(self, cells: Cells, field: str) -> str | None:
-        unit = _unit_in(_heading(cells.table, field))
-        if unit is None:
-            self._unknown(cells, field, "is in a unit that is not read", f"{_PER_UNIT}, or {_OHMS}")
-        # Tables that borrow PyPSA's headers may or may not have its ohms.
-        elif not unit and (field in self._stated or "bus0" not in cells.table.titles):
-            return _PER_UNIT
+        if (unit := impedance_unit(cells.table, field, self._stated)) is None:
+            self._unknown(cells, field, "is in a unit that is not read", f"{PER_UNIT}, or {_OHMS}")
         return unit
 
     def _numbers(self, cells: Cells, field: str) -> list[float]:
@@ -141,15 +137,22 @@ def _heading(table: Table, field: str) -> str:
     return f"{table.header[1][position][:200]} ({unit})".lower()
 
 
-def _unit_in(heading: str) -> str | None:
-    """Empty if it names none, and None for one that cannot be converted."""
-    stated = [unit.strip() for unit in _IN_BRACKETS.findall(heading)]
-    known = (_NAMES_OHMS.fullmatch(unit) or _NAMES_PER_UNIT.fullmatch(unit) for unit in stated)
+def impedance_unit(table: Table, field: str, stated: Container[str]) -> str | None:
+    """Empty if it cannot be told, and None for one that cannot be converted."""
+    heading = _heading(table, field)
+    named = [unit.strip() for unit in _IN_BRACKETS.findall(heading)]
+    known = (_NAMES_OHMS.fullmatch(unit) or _NAMES_PER_UNIT.fullmatch(unit) for unit in named)
     if _OTHER_UNIT.search(heading) or not all(known):
         return None
     if _NAMES_OHMS.search(heading):
         return _OHMS
-    return _PER_UNIT if re.search(r"p\.? ?u|per.unit|标幺", heading) else ""
+    # Tables that borrow PyPSA's headers may or may not have its ohms.
+    is_plain = field in stated or "bus0" not in table.titles
+    return PER_UNIT if is_plain or re.search(r"p\.? ?u|per.unit|标幺", heading) else ""
+
+
+def is_in_mw(table: Table) -> bool:
+    return not _NOT_MW.search(_heading(table, "mw"))
 
 
 def _named(cells: Cells, title: str, default: float = nan) -> float:
