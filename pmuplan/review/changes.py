@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from pmuplan.arrays import Flags, flags_at
 from pmuplan.diagnostics import plural, some
 from pmuplan.grid.order import natural_key
 from pmuplan.placement.earlier import difference
@@ -32,7 +35,18 @@ def blended(carried: Scenario, new: Scenario, keys: Sequence[str]) -> Scenario:
     for section in SECTIONS:
         source = new if section.attribute in changed else carried
         blend = section.set_in(blend, section.value_in(source))
-    return blend
+    return replace(blend, told_apart=blend.told_apart | _named_in(blend))
+
+
+def _named_in(scenario: Scenario) -> Flags:
+    """By pair: whether a rule that cannot just count circuits has only some of them."""
+    grid = scenario.grid
+    sets = [one.circuits for one in scenario.requirements.measured.each]
+    sets += [state.open for state in scenario.states]
+    flags = [scenario.outages.parallel, *(year.circuits for year in grid.years)]
+    counts = map(grid.pairs_among, [*sets, *map(np.flatnonzero, flags)])
+    pairs = [pair for some in counts for pair in some if some[pair] < grid.parallel[pair]]
+    return flags_at(pairs, len(grid.pairs))
 
 
 def find_changes(old: Scenario, carried: Scenario, new: Scenario) -> list[Change]:

@@ -194,8 +194,9 @@ def _steps(
 
 
 def _makes_sense(between: Scenario) -> bool:
-    """Half of a change can lack a price, or join the paper's weighted sum with wiring."""
+    """Half of a change can lack a price or a model, or join the paper's sum with wiring."""
     has_wiring = shows_wiring(between) or asks_for_pairs(between)
     return between.prices.are_usable and not (
-        has_wiring and between.strategy.objective == "weighted"
+        between.sites.unheld_feeders.any()
+        or (has_wiring and between.strategy.objective == "weighted")
     )

@@ -183,3 +183,23 @@ def test_a_site_that_joins_the_fleet_is_not_said_to_have_measured_all():
         "~ sites: bus 2: free → existing",
         "~ sites: circuits measured at bus 2: no PMU → [3]",
     ]
+
+
+def test_a_step_that_first_names_a_circuit_tells_it_apart():
+    grid = {"buses": [1, 2], "lines": [{"from": 1, "to": 2, "circuits": 3}]}
+    measured = {"measured": [{"from": 1, "to": 2, "ckt": 1, "ends": "both"}]}
+    old = {"grid": grid, "channels": 1, "costs": {"pmu": 1}}
+    new = old | {"requirements": measured, "costs": {"pmu": 5}}
+    steps = pmuplan.diff(pmuplan.load(old), pmuplan.load(new)).steps
+    assert [(step.section, step.cost) for step in steps] == [("requirements", 2), ("costs", 10)]
+
+
+def test_a_step_has_no_plan_while_no_model_takes_its_feeders():
+    relay = {"relay": {"price": 1, "lines": [[1, 2]]}}
+    old = {"grid": {"buses": [1, 2], "lines": [[1, 2]]}, "devices": relay}
+    new = old | {
+        "sites": {"required": [{"bus": 1, "feeders": 2}]},
+        "devices": relay | {"station": {"price": 9}},
+    }
+    steps = pmuplan.diff(pmuplan.load(old), pmuplan.load(new)).steps
+    assert [(step.section, step.cost) for step in steps] == [("sites", None), ("devices", 9)]

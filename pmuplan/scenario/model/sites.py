@@ -88,6 +88,11 @@ class Sites:
         feeders[list(self.feeders)] = list(self.feeders.values())
         return feeders * ~self.existing
 
+    @property
+    def unheld_feeders(self) -> Flags:
+        """The new sites with feeders where only a relay may go. A sound scenario has none."""
+        return self.required & self.workable & (self.new_feeders > 0) & ~self.takes_device
+
     def new_currents(self, placement: Placement) -> Ints:
         """For each bus, the circuits and the feeders that are newly wired to a channel there."""
         wires = (placement.wired_at - self.fleet.wired_at - placement.relays_at).clip(min=0)

@@ -84,8 +84,7 @@ def check(scenario: Scenario, loading: Loading) -> None:
     sites, section = scenario.sites, loading.root.get("devices")
     if section is None:
         return
-    homeless = sites.required & ~sites.workable
-    crowded = sites.required & sites.workable & (sites.new_feeders > 0) & ~sites.takes_device
+    homeless, crowded = sites.required & ~sites.workable, sites.unheld_feeders
     for buses, cause in ((homeless, "no model may go"), (crowded, "no model takes its feeders")):
         for bus in np.flatnonzero(buses).tolist():
             origin, ids = sites.origin(bus), [scenario.grid.ids[bus]]
