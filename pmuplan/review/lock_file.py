@@ -236,11 +236,17 @@ def lock_text(plan: Plan) -> str:
 
 
 def _measures(plan: Plan, bus: str) -> list[str | dict[str, str]]:
-    """Circuits that are only counted are wired in their order, so they need no `ckt`."""
+    """Circuits that are only counted are wired in their order, so they need no `ckt`.
+
+    Under a limit on the error the plan also chooses among those of unlike impedance.
+    """
+    scenario, grid = plan.scenario, plan.scenario.grid
     measures: list[str | dict[str, str]] = list(plan.wiring[bus])
     for wire in plan.by_id.named.get(bus, ()):
-        end = wire.end(bus, plan.scenario.grid)
-        if wire.relay or (end and plan.scenario.named(end[0])):
+        end = wire.end(bus, grid)
+        assert end
+        are_unlike = (scenario.preceding[grid.circuits_of(grid.pair_of[end[0]])] < 0).sum() > 1
+        if wire.relay or are_unlike or scenario.named(end[0]):
             measures[measures.index(wire.to)] = present(vars(wire))
     return measures
 

@@ -116,3 +116,24 @@ def test_what_is_built_leaves_the_rest_locked(stored):
     assert pmuplan.lock(new, check=True).proven
     diff = pmuplan.diff(old, new)
     assert (diff.spent, diff.saved, diff.rewired) == (1, 0, [])
+
+
+def test_a_lock_keeps_the_circuit_that_the_error_limit_chose(write):
+    """Bus 3 is inferred across a longer circuit, which magnifies the error of the wire to bus 2."""
+    lines = [
+        {"from": 1, "to": 2, "r": 0, "x": [0.1, 0.0001]},
+        {"from": 2, "to": 3, "r": 0, "x": 0.001},
+    ]
+    scenario = {
+        "version": 1,
+        "grid": {"buses": [1, 2, 3], "lines": lines},
+        "sites": {"forbidden": [2, 3]},
+        "channels": 1,
+        "inference": {"zero_injection": [2]},
+        "accuracy": {"limit": 0.5},
+    }
+    scenario = pmuplan.load(write(scenario))
+    locked = pmuplan.lock(scenario)
+    assert built(locked.plan) == {("1", None, ("2", "2"))}
+    assert "measures: [{to: 2, ckt: 2}]" in locked.path.read_text()
+    assert pmuplan.lock(scenario, check=True).proven
