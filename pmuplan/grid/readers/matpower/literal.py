@@ -64,7 +64,8 @@ class Literal:
         for integers in (whole, ()):
             kinds = dict.fromkeys(wanted, "f8") | dict.fromkeys(integers, "i8")
             # Before 2.3, NumPy only warns when it cuts a fraction down to a whole number.
-            with suppress(ValueError), warnings.catch_warnings(action="error"):
+            strict = warnings.catch_warnings(action="error", category=DeprecationWarning)
+            with suppress(ValueError), strict:
                 rows = chain.from_iterable(self._pages())
                 if not (first := next(filter(str.strip, rows), None)):
                     return np.zeros((0, len(wanted)))
