@@ -161,7 +161,7 @@ class Draft(Tagging):
 
         live = np.array(buses.in_service, dtype=bool)
         virtual = np.array(buses.virtual, dtype=bool)
-        kept = _merge(switched[live[switched].all(axis=1)], virtual)
+        kept = _first_joined(switched[live[switched].all(axis=1)], virtual)
         stays = live & (kept == np.arange(len(kept)))
         merged = np.flatnonzero(live & ~stays).tolist()
         working = np.array(self.circuits.in_service, dtype=bool) & live[ends].all(axis=1)
@@ -300,26 +300,20 @@ class Draft(Tagging):
         return ends
 
 
-def _merge(switched: Ints, virtual: Flags) -> Ints:
-    """For each bus, the first real bus among those that closed switches join it to."""
-    if not len(switched):
+def _first_joined(links: Ints, virtual: Flags) -> Ints:
+    """For each bus, the first real bus among those that these links join it to."""
+    if not len(links):
         return np.arange(len(virtual))
-    labels = component_labels(len(virtual), switched[:, 0], switched[:, 1])
+    labels = component_labels(len(virtual), links[:, 0], links[:, 1])
     real_first = np.argsort(virtual, kind="stable")
     _, first = np.unique(labels[real_first], return_index=True)
-    kept: Ints = real_first[first][labels]
-    return kept
+    joined: Ints = real_first[first][labels]
+    return joined
 
 
 def _with_shared_substations(grid: Grid) -> Grid:
     """Buses joined by transformers share a substation, named after the lowest of their ids."""
-    transformers = grid.circuits.ends[grid.circuits.transformer]
-    if not len(transformers):
-        return grid
-    labels = component_labels(len(grid), transformers[:, 0], transformers[:, 1])
-    members = np.flatnonzero((np.bincount(labels)[labels] > 1) & grid.real)
-    lowest = np.full(len(grid), len(grid))
-    np.minimum.at(lowest, labels[members], members)
-    names = np.full(len(grid), None)
-    names[members] = np.array(grid.ids, dtype=object)[lowest[labels[members]]]
+    lowest = _first_joined(grid.circuits.ends[grid.circuits.transformer], grid.virtual)
+    is_shared = (np.bincount(lowest)[lowest] > 1) & grid.real
+    names = np.where(is_shared, np.array(grid.ids, dtype=object)[lowest], np.array(None))
     return replace(grid, substations=tuple(names.tolist()))

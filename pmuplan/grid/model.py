@@ -150,6 +150,11 @@ class Grid:
     def count_by_pair(self, circuits: Flags) -> Ints:
         return np.bincount(self.pair_of[circuits], minlength=len(self.pairs))
 
+    def pairs_in_part(self, circuits: Flags) -> list[int]:
+        """The pairs of which these are some circuits, but not all."""
+        counts = self.count_by_pair(circuits)
+        return np.flatnonzero((counts > 0) & (counts < self.parallel)).tolist()
+
     def pairs_among(self, circuits: Iterable[int]) -> Counter[int]:
         """For a few circuits: how many of them each pair has."""
         return Counter(self.pair_of[list(circuits)].tolist())

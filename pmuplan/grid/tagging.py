@@ -124,7 +124,8 @@ class Tagging:
         # Switched to a busbar that exists, a fictitious bus exists too.
         exists = real.copy()
         exists[marked] = False
-        for bus in kept[marked][~flags_at(kept[exists], len(kept))[kept[marked]]].tolist():
+        is_fictitious = flags_at(kept[marked], len(kept)) & ~flags_at(kept[exists], len(kept))
+        for bus in np.flatnonzero(is_fictitious).tolist():
             found[bus] |= {FICTITIOUS}
         return found
 

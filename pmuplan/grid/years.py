@@ -88,9 +88,3 @@ def _joined_circuits(tables: list[Circuits], size: int) -> tuple[Circuits, Seque
         circuits.r[at[known]], circuits.x[at[known]] = table.r[known], table.x[known]
         circuits.transformer[at] |= table.transformer
     return circuits, rows
-
-
-def pairs_in_part(grid: Grid, topology: Topology) -> list[int]:
-    """The pairs of which this year has some circuits, and not all that are ever there."""
-    there = grid.count_by_pair(topology.circuits)
-    return np.flatnonzero((there > 0) & (there < grid.parallel)).tolist()

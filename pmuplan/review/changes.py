@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from pmuplan.arrays import Flags, flags_at
 from pmuplan.diagnostics import plural, some
 from pmuplan.grid.order import natural_key
@@ -43,9 +41,10 @@ def _named_in(scenario: Scenario) -> Flags:
     grid = scenario.grid
     sets = [one.circuits for one in scenario.requirements.measured.each]
     sets += [state.open for state in scenario.states]
-    flags = [scenario.outages.parallel, *(year.circuits for year in grid.years)]
-    counts = map(grid.pairs_among, [*sets, *map(np.flatnonzero, flags)])
+    counts = map(grid.pairs_among, sets)
     pairs = [pair for some in counts for pair in some if some[pair] < grid.parallel[pair]]
+    for circuits in (scenario.outages.parallel, *(year.circuits for year in grid.years)):
+        pairs += grid.pairs_in_part(circuits)
     return flags_at(pairs, len(grid.pairs))
 
 

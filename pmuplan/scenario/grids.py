@@ -14,7 +14,7 @@ from pmuplan.diagnostics import InputError, Problems, plural, quote, refuse, som
 from pmuplan.grid.circuits import Circuits
 from pmuplan.grid.model import ZERO_INJECTION, Grid, empty_grid
 from pmuplan.grid.readers.source import Source
-from pmuplan.grid.years import Year, joined, pairs_in_part
+from pmuplan.grid.years import Year, joined
 from pmuplan.scenario.section import Loading
 from pmuplan.scenario.selection.buses import Selector
 from pmuplan.scenario.selection.circuits import Tally, exact_tally, tally_of
@@ -48,7 +48,7 @@ def read_grids(loading: Loading) -> Grid:
         # Circuits that come and go at different times are not alike, so a count is unclear.
         places = [changes.key_place for changes in later.values()]
         for topology, place in zip(grid.years, [places[0], *places], strict=True):
-            for pair in pairs_in_part(grid, topology):
+            for pair in grid.pairs_in_part(topology.circuits):
                 naming.name(grid, pair, place)
     loading.tables = loading.tables.for_grid(whole)
     loading.selector = Selector(grid, problems, whole, loading.tables, naming)

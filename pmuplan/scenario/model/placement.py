@@ -65,7 +65,7 @@ class Placement:
     def beyond(self, other: Placement) -> Flags:
         """The buses at which this has a site, or a wired circuit, that the other lacks."""
         more = self.sites & ~other.sites
-        more[self.grid.circuits.ends.compress((self.wired & ~other.wired).ravel())] = True
+        more[self.grid.circuits.ends[self.wired & ~other.wired]] = True
         return more
 
     def same_as(self, other: Placement) -> bool:
@@ -85,14 +85,12 @@ class Placement:
     def seen_by(self) -> Matrix:
         """Bus by site: who sees whom directly."""
         sites, seen = self.sightings()
-        matrix = matrix_of(seen, sites, (len(self.sites),) * 2)
-        matrix.data[:] = 1
-        return matrix
+        return matrix_of(seen, sites, (len(self.sites),) * 2).sign()
 
     @cached_property
     def wired_at(self) -> Ints:
         """For each bus, how many circuits are wired there."""
-        return np.bincount(self.wires()[1], minlength=len(self.sites))
+        return np.bincount(self.grid.circuits.ends[self.wired], minlength=len(self.sites))
 
     @property
     def relay_models(self) -> Ints:

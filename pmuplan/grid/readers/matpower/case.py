@@ -32,7 +32,7 @@ COLUMNS = {
 }
 # Those that the grid can do without. What code sets them to is unknown, unless it scales them.
 _OPTIONAL = {"branch": {"BR_R": 2, "BR_X": 3}, "gen": {"PMAX": 8, "PG": 1}}
-_WHOLE = {"bus": (0, 1, 6), "branch": (0, 1, 10), "gen": (0,)}
+_WHOLE = {"BUS_I", "BUS_TYPE", "BUS_AREA", "F_BUS", "T_BUS", "BR_STATUS", "GEN_BUS"}
 _TABLES = list(COLUMNS)
 _REFERENCE, _ISOLATED = 3, 4
 _MENTIONS_A_CASE = re.compile(r"\b(?:mpc|bus)\b")
@@ -81,10 +81,10 @@ def _read_text(source: Source) -> Grid:
                 source.text.place(len(source.text.lines) if written else 1),
             )
     needed, optional = _positions(COLUMNS), _positions(_OPTIONAL)
-    tables = {
-        table: literal.columns(needed[table], optional[table], _WHOLE.get(table, ()))
-        for table, literal in written.items()
-    }
+    tables = {}
+    for table, literal in written.items():
+        whole = [column for name, column in COLUMNS[table].items() if name in _WHOLE]
+        tables[table] = literal.columns(needed[table], optional[table], whole)
     arithmetic = Arithmetic(case, kv=tables["bus"][:, -1])
     for table in _OPTIONAL.keys() & tables.keys():
         columns = zip(optional[table], tables[table].T[len(needed[table]) :], strict=True)

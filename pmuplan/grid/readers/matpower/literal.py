@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import warnings
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -61,22 +61,12 @@ class Literal:
         Those that are expected to be `whole` numbers are read faster if they are.
         """
         wanted = [*needed, *optional]
-        for integers in (whole, ()):
-            kinds = dict.fromkeys(wanted, "f8") | dict.fromkeys(integers, "i8")
-            # Before 2.3, NumPy only warns when it cuts a fraction down to a whole number.
-            strict = warnings.catch_warnings(action="error", category=DeprecationWarning)
-            with suppress(ValueError), strict:
-                rows = chain.from_iterable(self._pages())
-                if not (first := next(filter(str.strip, rows), None)):
-                    return np.zeros((0, len(wanted)))
-                # A type for every column makes NumPy notice a row with a value too few or too many.
-                width = max(len(first.split()), max(needed) + 1)
-                types = [(str(n), kinds.get(n, "S1")) for n in range(width)]
-                records = np.loadtxt(chain([first], rows), dtype=types, ndmin=1, comments=None)
-                absent = np.full(len(records), np.nan)
-                table = np.array([records[str(n)] if n < width else absent for n in wanted], float)
-                if np.isfinite(table[: len(needed)]).all():
-                    return table.T
+        floats = dict.fromkeys(wanted, "f8")
+        for kinds in (floats | dict.fromkeys(whole, "i8"), floats) if whole else (floats,):
+            with suppress(ValueError):
+                table = self._parsed(kinds, max(needed) + 1)
+                if np.isfinite(table[:, : len(needed)]).all():
+                    return table
         return np.array(
             [
                 self._numbers(row, needed) + [_number("".join(row[1][n : n + 1])) for n in optional]
@@ -87,11 +77,26 @@ class Literal:
     def place_of_row(self, row: int) -> Place:
         return self.statement.text.place(self._rows[row][0])
 
+    def _parsed(self, kinds: Mapping[int, str], least_width: int) -> Floats:
+        """The quick reading, of the columns in `kinds`. Raises `ValueError` where it cannot."""
+        rows = chain.from_iterable(self._pages())
+        if not (first := next(filter(str.strip, rows), None)):
+            return np.zeros((0, len(kinds)))
+        # A type for every column makes NumPy notice a row with a value too few or too many.
+        width = max(len(first.split()), least_width)
+        types = [(str(n), kinds.get(n, "S1")) for n in range(width)]
+        # Before 2.3, NumPy only warns when it cuts a fraction down to a whole number.
+        with warnings.catch_warnings(action="error", category=DeprecationWarning):
+            records = np.loadtxt(chain([first], rows), dtype=types, ndmin=1, comments=None)
+        absent = np.full(len(records), np.nan)
+        return np.array([records[str(n)] if n < width else absent for n in kinds], float).T
+
     def _pages(self) -> Iterator[list[str]]:
         """Some rows at a time, since whole copies of a large table cost as much as parsing it."""
         value, end = self.statement.value, 1
         while (start := end) < len(value) - 1:
-            end = value.find("\n", start + _PAGE_CHARACTERS) % len(value)
+            newline = value.find("\n", start + _PAGE_CHARACTERS)
+            end = len(value) - 1 if newline < 0 else newline
             page = value[start:end]
             if "%" in page or "#" in page:
                 page = _COMMENT.sub("", page)
